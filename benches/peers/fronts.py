@@ -18,11 +18,19 @@ from pymoo.algorithms.moo.nsga3 import NSGA3
 from pymoo.algorithms.moo.rvea import RVEA
 from pymoo.optimize import minimize
 from pymoo.problems import get_problem
+from pymoo.problems.many import DTLZ2
 from pymoo.util.ref_dirs import get_reference_directions
 from task import Array
 
 # The variables that set the distance from the front.
-DISTANCE_VARIABLES = {"dtlz1": 5, "dtlz2": 10, "wfg4": 20, "dtlz1^-1": 5, "dtlz7": 20}
+DISTANCE_VARIABLES = {
+    "dtlz1": 5,
+    "dtlz2": 10,
+    "wfg4": 20,
+    "dtlz1^-1": 5,
+    "dtlz7": 20,
+    "linked": 10,
+}
 # Deb and Jain's reference directions: the divisions of the outer and of the inner layer.
 DIVISIONS = {2: [99], 3: [12], 5: [6], 8: [3, 2], 10: [3, 2]}
 REFERENCE_POINTS = 2000
@@ -30,9 +38,20 @@ REFERENCE_POINTS = 2000
 PATCHES = [(0.0, 0.251412), (0.631627, 0.859401)]
 
 
+class Linked(DTLZ2):  # type: ignore[misc]
+    """DTLZ2, but the best value of each distance variable is that of a position variable."""
+
+    def _evaluate(self, x: Array, out: dict[str, Array], **_: Any) -> None:
+        position, distance = x[:, : self.n_obj - 1], x[:, self.n_obj - 1 :]
+        best = position[:, np.arange(self.k) % (self.n_obj - 1)]
+        out["F"] = self.obj_func(position, ((distance - best) ** 2).sum(axis=1))
+
+
 def posed(name: str, m: int) -> Any:
     position = {"k": max(4, 2 * (m - 1))} if name == "wfg4" else {}
     variables = position.get("k", m - 1) + DISTANCE_VARIABLES[name]
+    if name == "linked":
+        return Linked(n_var=variables, n_obj=m)
     return get_problem(name, n_var=variables, n_obj=m, **position)
 
 
@@ -81,6 +100,9 @@ def spec(name: str, m: int) -> str:
         near, far, scales = "t[{}]", "(1 - t[{}])", ["0.5 * (1 + g)"] * m
     elif name == "dtlz2":
         define["g"] = f"sum(i = {m}..{n}, (x[i] - 0.5)^2)"
+    elif name == "linked":
+        terms = [f"(x[{m + i}] - t[{1 + i % (m - 1)}])^2" for i in range(n - m + 1)]
+        define["g"] = " + ".join(terms)
     elif name == "dtlz7":
         define["g"] = f"1 + 9 * sum(i = {m}..{n}, x[i]) / {n - m + 1}"
     else:

@@ -34,3 +34,10 @@ pub fn method_named(name: &str) -> Option<&'static Method> {
     let letters = |name: &str| name.to_lowercase().replace(['-', '_', ' '], "").replace("ii", "2");
     METHODS.iter().find(|method| letters(method.name) == letters(name))
 }
+
+impl Method {
+    /// Whether a run of it that proves nothing has missed its purpose.
+    pub fn aims_at_proof(&self) -> bool {
+        self.name == auto::EXACT.name
+    }
+}

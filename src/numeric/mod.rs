@@ -6,6 +6,7 @@ mod effort;
 pub mod eigen;
 pub mod interior;
 mod interval;
+pub mod kd_tree;
 pub mod ldl;
 pub mod lp;
 mod mask;

@@ -141,14 +141,14 @@ pub fn warnings(results: &Results) -> Vec<String> {
             names(spec.shape(), suspects)
         ));
     }
-    if spec.method.name == "exact" && proofs.ending().is_none() {
+    if spec.method.aims_at_proof() && proofs.ending().is_none() {
         if proofs.bound(spec.shape()).is_none() {
             let advice = "look for a pole, or a variable without bounds";
             warnings.push(format!("nothing is proven, since no finite bound was found; {advice}"));
         }
         if results.trials_stopped_by(Stopped::Interrupted) > 0 {
-            let advice = "it cannot be resumed, and --force begins it anew";
-            warnings.push(format!("the proof was interrupted; {advice}"));
+            warnings
+                .push("the proof was interrupted; it cannot be resumed, only begun anew".into());
         }
     }
     if spec.shape().is_noisy && results.best_findings.repeats.is_none() && !best.failed() {

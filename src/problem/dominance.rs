@@ -2,6 +2,8 @@
 
 use std::cmp::Ordering;
 
+use crate::numeric::kd_tree::KdTree;
+
 /// Whether `a` is nowhere worse than `b`, and somewhere better.
 pub fn dominates(a: &[f64], b: &[f64]) -> bool {
     a.iter().zip(b).all(|(a, b)| a <= b) && a != b
@@ -12,7 +14,20 @@ pub fn dominates(a: &[f64], b: &[f64]) -> bool {
 pub fn nondominated<T>(mut items: Vec<T>, point: impl Fn(&T) -> &[f64]) -> Vec<T> {
     items.sort_by(|a, b| point(a).partial_cmp(point(b)).unwrap_or(Ordering::Equal));
     items.dedup_by(|later, earlier| point(later) == point(earlier));
-    peel_sorted(items, 1, |item| (0.0, point(item))).pop().unwrap_or_default()
+    let objectives = items.first().map_or(0, |item| point(item).len());
+    if objectives <= 2 {
+        return peel_sorted(items, 1, |item| (0.0, point(item))).pop().unwrap_or_default();
+    }
+    // Beyond the plane, that would compare every pair of a front.
+    let rows: Vec<f64> = items.iter().flat_map(&point).copied().collect();
+    let (tree, order) = KdTree::build(&rows, objectives);
+    let rows: Vec<f64> = order.iter().flat_map(|&index| point(&items[index])).copied().collect();
+    let mut is_dominated = vec![false; items.len()];
+    for (place, &index) in order.iter().enumerate() {
+        is_dominated[index] = tree.is_covered(&rows, place);
+    }
+    let judged = items.into_iter().zip(is_dominated);
+    judged.filter(|(_, is_dominated)| !is_dominated).map(|(item, _)| item).collect()
 }
 
 /// The best `most_fronts` fronts, best first, each in ascending order of its points.
@@ -91,6 +106,23 @@ mod tests {
                 rest = remaining;
             }
             assert!(rest.is_empty());
+        }
+    }
+
+    #[test]
+    fn the_nondominated_points_are_those_that_comparing_all_pairs_gives() {
+        let rng = &mut Rng::new(2);
+        for width in [3, 4, 7].repeat(20) {
+            let values = [f64::NEG_INFINITY, -1.0, -0.0, 0.0, 1e-300, 2.0, 3.0, f64::INFINITY];
+            let mut points: Vec<Vec<f64>> = Vec::new();
+            for _ in 0..1 + rng.below(300) {
+                points.push((0..width).map(|_| values[rng.below(values.len())]).collect());
+            }
+            let mut plain = points.clone();
+            plain.retain(|point| !points.iter().any(|other| dominates(other, point)));
+            plain.sort_by(|a, b| a.partial_cmp(b).unwrap());
+            plain.dedup();
+            assert_eq!(nondominated(points, |point| point), plain);
         }
     }
 

@@ -6,6 +6,7 @@ use super::analysis::ModelAnalysis;
 use super::mending::KnownMender;
 use super::model::ModelPlan;
 use super::{entrants, exact, front, model, portfolio, stages, tracing};
+use crate::algorithm::parts::front::MANY_OBJECTIVES;
 use crate::algorithm::parts::{Goal, Space};
 use crate::algorithm::solvers::enumeration;
 use crate::algorithm::solvers::sizing::{self, Sizing};
@@ -89,6 +90,10 @@ impl Strategy {
             }
             // Of a model, this holds only if it turns out too large to read.
             Self::Portfolio | Self::Model => portfolio::describe(space, task.budget),
+            Self::Front | Self::ModelFront if task.shape.objectives.len() >= MANY_OBJECTIVES => {
+                "a search for one point of the front, then evolution along reference directions"
+                    .into()
+            }
             Self::Front | Self::ModelFront => {
                 "a search for each end of the front, then evolution by hypervolume".into()
             }

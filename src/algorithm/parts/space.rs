@@ -114,6 +114,21 @@ impl Space {
         space
     }
 
+    /// The part in which only these `variables` move, and the others stay as in `design`. There
+    /// must be no orders, which could not be kept.
+    pub fn only(&self, variables: &[usize], design: &[f64]) -> Self {
+        debug_assert!(self.orders.is_empty());
+        let mut ranges = self.ranges.clone();
+        for (range, &x) in ranges.iter_mut().zip(design) {
+            (range.low, range.high) = (x, x);
+        }
+        for &j in variables {
+            ranges[j] = self.ranges[j];
+        }
+        let (unordered, unscaled) = (self.unordered.clone(), self.unscaled.clone());
+        Self { unordered, unscaled, is_partial: true, ..Self::new(ranges) }
+    }
+
     pub fn is_ordered(&self, variable: usize) -> bool {
         self.unordered.binary_search(&variable).is_err()
     }

@@ -11,8 +11,12 @@ use crate::algorithm::parts::observer::Observer;
 use crate::numeric::Rng;
 use crate::problem::{Shape, Solution};
 
-/// Beyond so many points a front gains nothing that can be seen, and its files grow large.
-const MOST_MEMBERS: usize = 3000;
+/// Beyond so many points a curve gains nothing that can be seen.
+const MOST_MEMBERS_IN_PLANE: usize = 3000;
+/// A front of more objectives would gain from any number, but its files and the time to merge it grow.
+const MOST_MEMBERS_IN_SPACE: usize = 6000;
+/// Fewer than members, so that there is room to fill the gaps between the leaders.
+const DIRECTIONS: usize = MOST_MEMBERS_IN_SPACE / 2;
 /// An archive may take the memory of so many populations.
 const POPULATIONS_OF_MEMORY: usize = 2;
 /// Offers are merged in bulk, so that the time for one hardly grows with the archive: when there
@@ -41,15 +45,17 @@ pub struct FrontArchive {
 
 impl FrontArchive {
     pub fn new(shape: &Shape) -> Self {
+        let objectives = shape.objectives.len();
+        let most = if objectives == 2 { MOST_MEMBERS_IN_PLANE } else { MOST_MEMBERS_IN_SPACE };
         Self {
             members: Vec::new(),
             contributions: Vec::new(),
-            spans: vec![ObjectiveSpan::UNIT; shape.objectives.len()],
+            spans: vec![ObjectiveSpan::UNIT; objectives],
             waiting: Vec::new(),
             offers_since_merge: 0,
-            most_members: MOST_MEMBERS.min(POPULATIONS_OF_MEMORY * capacity(shape)),
+            most_members: most.min(POPULATIONS_OF_MEMORY * capacity(shape)),
             is_whole: true,
-            directions: ReferenceDirections::for_many(shape.objectives.len(), MOST_MEMBERS),
+            directions: ReferenceDirections::for_many(objectives, DIRECTIONS),
             credits: OperatorCredits::default(),
         }
     }

@@ -8,7 +8,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::span::ObjectiveSpan;
-use super::tree::KdTree;
+use crate::numeric::kd_tree::KdTree;
 use crate::problem::nondominated;
 
 /// How far the reference point lies beyond the front's worst values, as a share of its extent:
@@ -65,8 +65,7 @@ impl Contributions {
         all
     }
 
-    /// Needs no filter, whose time would grow with the square of the points: a dominated point is
-    /// one whose nearest neighbour is at a distance of 0.
+    /// Needs no filter: a dominated point is one whose nearest neighbour is at a distance of 0.
     fn in_space(points: &[&[f64]], spans: &[ObjectiveSpan]) -> Self {
         let (tree, indices) =
             KdTree::build(&normalized(points, spans, 0..points.len()), spans.len());

@@ -6,11 +6,9 @@ mod credit;
 mod directions;
 mod resistance;
 mod span;
-mod tree;
 
 pub use archive::FrontArchive;
 pub use contributions::Contributions;
 pub use directions::{MANY_OBJECTIVES, ReferenceDirections};
 pub use resistance::{corners, front_spans, with_bounded_trade_offs};
 pub use span::ObjectiveSpan;
-pub use tree::shifted_distance;

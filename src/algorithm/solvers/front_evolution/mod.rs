@@ -3,6 +3,7 @@
 
 mod local_search;
 mod operators;
+mod roles;
 mod survivors;
 mod variation;
 
@@ -12,6 +13,7 @@ use crate::algorithm::trial::{Evaluator, Stop};
 use crate::numeric::Rng;
 use crate::problem::Solution;
 use operators::{BREEDERS, CreditedOffers, OPERATORS, OperatorShares, ParentPool};
+pub use roles::VariableRoles;
 use survivors::survivors;
 
 /// The population is small, so that it converges in few evaluations: the archive holds the detail.
@@ -76,6 +78,43 @@ impl<'s> FrontEvolution<'s> {
         self.population.extend_from_slice(known);
         self.archive.merge();
         Ok(())
+    }
+
+    /// Right after [`Self::populate`], the population's random designs.
+    fn drawn(&self) -> &[Solution] {
+        &self.population[..self.population_size]
+    }
+
+    /// To be asked before the first generation.
+    pub fn find_roles(
+        &mut self,
+        evaluator: &mut Evaluator,
+        rng: &mut Rng,
+    ) -> Result<Option<VariableRoles>, Stop> {
+        let drawn = self.drawn().to_vec();
+        let mut goal = Goal::new(evaluator, self.space).observed(&mut self.archive);
+        VariableRoles::find(&mut goal, &drawn, rng)
+    }
+
+    /// Before the first generation, evaluates its random designs with the distance variables of
+    /// the `donor`.
+    pub fn graft(
+        &mut self,
+        evaluator: &mut Evaluator,
+        roles: &VariableRoles,
+        donor: &Solution,
+    ) -> Result<Vec<Solution>, Stop> {
+        let designs: Vec<f64> =
+            self.drawn().iter().flat_map(|design| roles.grafted(design, donor)).collect();
+        let mut goal = Goal::new(evaluator, self.space).observed(&mut self.archive);
+        let grafts = goal.evaluate(&designs)?;
+        self.archive.merge();
+        Ok(grafts.into_iter().map(|point| point.solution).collect())
+    }
+
+    /// Before the first generation, puts `newcomers` in the place of its random designs.
+    pub fn replace_drawn(&mut self, newcomers: Vec<Solution>) {
+        self.population.splice(..self.population_size, newcomers);
     }
 
     /// One generation, and a local search if one is due.

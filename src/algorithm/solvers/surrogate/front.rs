@@ -4,9 +4,10 @@
 use super::fit::KernelFit;
 use super::problem::{BATCH, SurrogateProblem};
 use crate::algorithm::parts::Space;
-use crate::algorithm::parts::front::{FrontArchive, shifted_distance};
+use crate::algorithm::parts::front::FrontArchive;
 use crate::algorithm::trial::{Evaluator, Stop, Stopped};
 use crate::numeric::Rng;
+use crate::numeric::kd_tree::shifted_distance;
 use crate::problem::Solution;
 
 /// A fit takes so many solutions for each variable, and so many more: enough for a stretch of

@@ -1,8 +1,9 @@
-//! A k-d tree that finds a point's nearest neighbour by the shifted distance of Li, Yang and Liu.
+//! A k-d tree over points that are to be minimized. It finds whether another dominates a point, and
+//! its nearest neighbour by the shifted distance of Li, Yang and Liu.
 
 use std::ops::Range;
 
-use crate::numeric::span;
+use super::span;
 
 /// The most points in a leaf: scanning so many is about as fast as choosing among them.
 const LEAF: usize = 8;
@@ -89,22 +90,54 @@ impl KdTree {
             }
             return;
         }
-        let middle = places.start + places.len() / 2;
-        let mut halves = [(2 * node, places.start..middle), (2 * node + 1, middle..places.end)];
-        // The point's own half first, which most often rules out the other.
-        if place >= middle {
-            halves.reverse();
-        }
-        for (half, places) in halves {
+        for (half, places) in halves(node, places, place) {
             if shifted_distance(self.row(&self.corners, half), point) < nearest.distance {
                 self.search(points, place, half, places, nearest);
             }
         }
     }
 
+    /// Whether another point is nowhere worse than the one at `place`. `points` are in the order of
+    /// the leaves.
+    pub fn is_covered(&self, points: &[f64], place: usize) -> bool {
+        self.is_covered_beneath(points, place, ROOT, 0..points.len() / self.objectives)
+    }
+
+    fn is_covered_beneath(
+        &self,
+        points: &[f64],
+        place: usize,
+        node: usize,
+        mut places: Range<usize>,
+    ) -> bool {
+        let point = self.row(points, place);
+        // Without an early exit, whose branches could not be predicted.
+        let covers =
+            |other: &[f64]| other.iter().zip(point).fold(true, |all, (a, b)| all & (a <= b));
+        if !covers(self.row(&self.corners, node)) {
+            return false;
+        }
+        if places.len() <= LEAF {
+            return places.any(|other| other != place && covers(self.row(points, other)));
+        }
+        let mut halves = halves(node, places, place).into_iter();
+        halves.any(|(half, places)| self.is_covered_beneath(points, place, half, places))
+    }
+
     fn row<'r>(&self, rows: &'r [f64], index: usize) -> &'r [f64] {
         &rows[index * self.objectives..][..self.objectives]
     }
+}
+
+/// The two nodes beneath `node`, with their parts of its `places`. The one nearer to `place` comes
+/// first, since it most often settles the question.
+fn halves(node: usize, places: Range<usize>, place: usize) -> [(usize, Range<usize>); 2] {
+    let middle = places.start + places.len() / 2;
+    let mut halves = [(2 * node, places.start..middle), (2 * node + 1, middle..places.end)];
+    if place >= middle {
+        halves.reverse();
+    }
+    halves
 }
 
 #[cfg(test)]
