@@ -223,3 +223,25 @@ impl Algorithm for Exact {
         Tightness::Required
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::algorithm::parts::testing::{TestProblem, integer};
+
+    #[test]
+    fn where_a_tree_runs_out_of_work_every_design_is_tried_and_that_is_the_proof() {
+        // The least 3 x + 5 y with x y >= 7: (4, 2) gives 22, (3, 3) 24 and (7, 1) 26.
+        let problem = TestProblem::new(&[integer(9.0); 2], |x| {
+            vec![3.0 * x[0] + 5.0 * x[1], 7.0 - x[0] * x[1]]
+        });
+        let space = Space::of(&problem.shape);
+        for end_of_tree in [Ok(Stopped::Converged), Err(Stop::Budget)] {
+            problem.with_evaluator(500, |evaluator| {
+                let stopped = enumerate_unless_proven(end_of_tree, evaluator, &space, 100);
+                assert_eq!(stopped.unwrap(), Stopped::Optimal);
+                assert_eq!(evaluator.best().unwrap().design(), [4.0, 2.0]);
+            });
+        }
+    }
+}

@@ -4,8 +4,9 @@
 use super::directions::MANY_OBJECTIVES;
 use super::span::{ObjectiveSpan, spans_of};
 
-/// A point sets no scale if another gains about ten times as much on it as it loses.
-const SCALE_TRADE_OFF: f64 = 0.1;
+/// A point sets no scale if another gains about thirty times as much on it as it loses. A
+/// stricter rule would shrink a scale that is already too small.
+const SCALE_TRADE_OFF: f64 = 0.03;
 /// Each round of dropping such points changes the scale by which the next judges.
 const SCALE_ROUNDS: usize = 3;
 /// At a corner its own objective only breaks ties, or the front could not grow that way.
@@ -13,7 +14,7 @@ const CORNER_WEIGHT: f64 = 1e-3;
 
 /// As [`spans_of`]. With many objectives they leave out the dominance-resistant points, but reach
 /// to the [`corners`]: an extent that is too small makes all beyond it look resistant.
-/// One that is over ten times as far out as the front can still set the scale: by that scale a
+/// One that is over thirty times as far out as the front can still set the scale: by that scale a
 /// corner outdoes all other points, and too few are left.
 pub fn front_spans(points: &[&[f64]], objectives: usize) -> Vec<ObjectiveSpan> {
     let whole = spans_of(points, objectives);
@@ -98,7 +99,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_resistant_point_at_three_times_the_extent_sets_no_scale_and_is_no_corner() {
+    fn a_resistant_point_at_twenty_times_the_extent_sets_no_scale_and_is_no_corner() {
         // Near the corners of a simplex, its middle, and a point that nothing dominates.
         let points: [&[f64]; 6] = [
             &[1.0, 1e-3, 1e-3, 1e-3],
@@ -106,7 +107,7 @@ mod tests {
             &[1e-3, 1e-3, 1.0, 1e-3],
             &[1e-3, 1e-3, 1e-3, 1.0],
             &[0.25, 0.25, 0.25, 0.25],
-            &[0.0, 0.0, 0.0, 3.0],
+            &[0.0, 0.0, 0.0, 20.0],
         ];
         let spans = front_spans(&points, 4);
         assert!(spans.iter().all(|span| (span.extent - 1.0).abs() < 0.01));

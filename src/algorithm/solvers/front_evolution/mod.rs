@@ -7,7 +7,7 @@ mod roles;
 mod survivors;
 mod variation;
 
-use crate::algorithm::parts::front::FrontArchive;
+use crate::algorithm::parts::front::{FrontArchive, MANY_OBJECTIVES};
 use crate::algorithm::parts::{Goal, Space, capacity};
 use crate::algorithm::trial::{Evaluator, Stop};
 use crate::numeric::Rng;
@@ -20,6 +20,9 @@ use survivors::survivors;
 const POPULATION_PER_OBJECTIVE: usize = 24;
 /// No population could cover a front of more objectives, so it grows no further.
 const MOST_OBJECTIVES_COVERED: usize = 4;
+/// With many objectives, how often a parent is the design that is worst in one. Without that, the
+/// population seldom spreads into an objective in which all its designs are small.
+const RIM_CHANCE: f64 = 0.25;
 /// The archive is published when the evaluations have grown by this factor: that copies it, and
 /// only the history needs it before the end.
 const PUBLISHING_GROWTH: f64 = 1.5;
@@ -186,12 +189,26 @@ impl<'s> FrontEvolution<'s> {
         Ok(())
     }
 
+    /// A place in the population.
+    fn pick_parent(&self, rng: &mut Rng) -> usize {
+        let objectives = self.archive.spans().len();
+        if objectives >= MANY_OBJECTIVES && rng.chance(RIM_CHANCE) {
+            let k = rng.below(objectives);
+            let value = |place: usize| self.population[place].objectives()[k];
+            let feasible = (0..self.population.len()).filter(|&i| self.population[i].is_feasible());
+            if let Some(place) = feasible.max_by(|&a, &b| value(a).total_cmp(&value(b))) {
+                return place;
+            }
+        }
+        rng.below(self.population.len())
+    }
+
     /// Appends one child to `designs`.
     fn breed(&self, operator: usize, designs: &mut Vec<f64>, rng: &mut Rng) {
         let variation = BREEDERS[operator].variation;
         match BREEDERS[operator].parents {
             ParentPool::Population => {
-                let place = rng.below(self.population.len());
+                let place = self.pick_parent(rng);
                 variation.breed(&self.population, place, self.space, designs, rng);
             }
             ParentPool::Archive => {
