@@ -31,8 +31,8 @@ pub struct VariableRoles {
 enum ChangeEffect {
     /// Or nothing that is known, since an evaluation failed.
     Nothing,
-    Better,
-    Worse,
+    /// It has only gained, or only lost.
+    OneWay,
     /// It has gained in one objective and lost in another, or moved a constraint.
     TradeOff,
 }
@@ -48,8 +48,7 @@ impl ChangeEffect {
         match (gains, loses) {
             _ if before.constraints() != after.constraints() => Self::TradeOff,
             (true, true) => Self::TradeOff,
-            (true, false) => Self::Better,
-            (false, true) => Self::Worse,
+            (true, false) | (false, true) => Self::OneWay,
             (false, false) => Self::Nothing,
         }
     }
@@ -90,25 +89,28 @@ impl VariableRoles {
         grafted
     }
 
-    /// Exchanges the distances of two designs at a time: what one gains, the other must lose.
+    /// Exchanges the distances of two designs at a time: in no objective may both gain, or both lose.
     fn are_independent(
         &self,
         goal: &mut Goal,
         designs: &[&Solution],
         rng: &mut Rng,
     ) -> Result<bool, Stop> {
-        use ChangeEffect::{Better, TradeOff, Worse};
         for _ in 0..EXCHANGES {
             let first = designs[rng.below(designs.len())];
             let second = designs[rng.below(designs.len())];
             let pair = [self.grafted(first, second), self.grafted(second, first)];
             let exchanged = goal.evaluate(&pair.concat())?;
-            let on_first = ChangeEffect::between(first, &exchanged[0].solution);
-            let on_second = ChangeEffect::between(second, &exchanged[1].solution);
-            if let (TradeOff, _) | (_, TradeOff) | (Better, Better) | (Worse, Worse) =
-                (on_first, on_second)
-            {
-                return Ok(false);
+            let (new_first, new_second) = (&exchanged[0].solution, &exchanged[1].solution);
+            if new_first.failed() || new_second.failed() {
+                continue;
+            }
+            for k in 0..first.objectives().len() {
+                let on_first = new_first.objectives()[k] - first.objectives()[k];
+                let on_second = new_second.objectives()[k] - second.objectives()[k];
+                if on_first < 0.0 && on_second < 0.0 || on_first > 0.0 && on_second > 0.0 {
+                    return Ok(false);
+                }
             }
         }
         Ok(true)
