@@ -72,9 +72,12 @@ pub fn agree_to_nine_digits(a: f64, b: f64) -> bool {
     a == b || (a - b).abs() < libm::exp10(magnitude - 8.0)
 }
 
-/// Two samples in which values that `agree` are made equal, so that they tie in a rank test.
+/// The samples, in which values that `agree` are made equal, so that they tie in a rank test.
 /// Each group takes its least value, with which all of it agrees.
-pub fn with_ties(samples: [&[f64]; 2], agree: impl Fn(f64, f64) -> bool) -> [Vec<f64>; 2] {
+pub fn with_ties<const N: usize>(
+    samples: [&[f64]; N],
+    agree: impl Fn(f64, f64) -> bool,
+) -> [Vec<f64>; N] {
     let mut least = samples.concat();
     least.sort_by(f64::total_cmp);
     least.dedup_by(|next, kept| agree(*kept, *next));

@@ -149,13 +149,17 @@ pub(super) fn tests(sides: &[ComparedRun]) -> Vec<Test> {
     tests
 }
 
-/// A rank test sees any difference that is consistent, even one that rounding or sampling left.
-/// So such results tie.
+/// Ranks see any difference that is consistent, even one that rounding or sampling left. So this
+/// says whether two results of these `sides` tie.
+pub(super) fn tie_rule(sides: &[&ComparedRun]) -> impl Fn(f64, f64) -> bool + use<> {
+    let mut errors: Vec<f64> = sides.iter().filter_map(|side| side.sampling_error).collect();
+    errors.sort_by(|a, b| b.total_cmp(a));
+    let noise = STANDARD_ERRORS * errors.into_iter().take(2).fold(0.0, libm::hypot);
+    move |x, y| agree_to_nine_digits(x, y) || (x - y).abs() <= noise
+}
+
 fn p_value_and_effect(a: &ComparedRun, b: &ComparedRun) -> (f64, f64) {
-    let [first, second] = [a, b].map(|side| side.sampling_error.unwrap_or(0.0));
-    let noise = STANDARD_ERRORS * libm::hypot(first, second);
-    let agree = |x: f64, y: f64| agree_to_nine_digits(x, y) || (x - y).abs() <= noise;
-    let [a, b] = with_ties([&a.sample, &b.sample], agree);
+    let [a, b] = with_ties([&a.sample, &b.sample], tie_rule(&[a, b]));
     let result = rank_sum(&a, &b);
     (result.p_value, result.effect)
 }

@@ -2,8 +2,8 @@
 
 use indexmap::IndexSet;
 
-use super::compare::{ComparedRun, Comparison};
-use crate::stats::{Friedman, friedman};
+use super::compare::{ComparedRun, Comparison, tie_rule};
+use crate::stats::{Friedman, friedman, with_ties};
 
 pub struct Ranking {
     pub names: Vec<String>,
@@ -35,7 +35,9 @@ impl Ranking {
             if first.sides.iter().all(ComparedRun::is_measured) {
                 let mut sides: Vec<&ComparedRun> = first.sides.iter().collect();
                 sides.sort_by_key(|side| names.get_index_of(&name(side)));
-                rows.push(sides.iter().map(|side| median(&side.sample)).collect());
+                let medians: Vec<f64> = sides.iter().map(|side| median(&side.sample)).collect();
+                let [tied] = with_ties([&medians], tie_rule(&sides));
+                rows.push(tied);
             }
         }
         if rows.len() < 2 {
@@ -75,4 +77,41 @@ fn median(sample: &[f64]) -> f64 {
     let mut sorted = sample.to_vec();
     sorted.sort_by(f64::total_cmp);
     sorted[(sorted.len() - 1) / 2] / 2.0 + sorted[sorted.len() / 2] / 2.0
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::problem::Sense;
+
+    fn side(algorithm: &str, value: f64) -> ComparedRun {
+        ComparedRun {
+            label: algorithm.into(),
+            folder: algorithm.into(),
+            algorithm: algorithm.into(),
+            budget: None,
+            planned_trials: 1,
+            has_target: false,
+            feasible_trials: 1,
+            trials_out_of_time: 0,
+            unmeasured_trials: 0,
+            sampling_error: Some(0.01),
+            summary: None,
+            sample: vec![value],
+        }
+    }
+
+    #[test]
+    fn estimates_within_their_errors_share_a_rank() {
+        let comparisons = ["one", "two"].map(|problem| Comparison {
+            problem: problem.into(),
+            measure: "hypervolume".into(),
+            sense: Sense::Minimize,
+            reference_point: None,
+            sides: vec![side("a", 1.0), side("b", 1.02), side("c", 2.0)],
+            tests: Vec::new(),
+        });
+        let ranking = Ranking::of(&comparisons).unwrap().unwrap();
+        assert_eq!(ranking.test.mean_ranks, [1.5, 1.5, 3.0]);
+    }
 }

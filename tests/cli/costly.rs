@@ -169,6 +169,7 @@ fn outputs_that_may_no_longer_hold_are_not_reused() {
     reuse("--set problem.define.k=3").refuses(&["another command or input"]);
     reuse("--set problem.variables.z={min=0,max=1}").refuses(&["other variables"]);
     reuse("--set problem.simulator.outputs=['f','g']").refuses(&["no output `g`"]);
+    reuse("--set problem.simulator.output=fine.json").refuses(&["read from another file"]);
     reuse("--set run.reuse=.").refuses(&["holds no run"]);
     scratch.write("paid.csv", "x,y,f\n1,1,2\n1,one,3\n");
     reuse("--set run.reuse=paid.csv").refuses(&["paid.csv:3"]);
@@ -204,6 +205,25 @@ fn an_edited_program_is_warned_of_wherever_its_old_outputs_go() {
         assert_contains(&scratch.read(&format!("{out}/report.html")), &[doubt]);
     }
     assert!(!run("e", &["run.reuse=a/evaluations.csv"]).stderr.contains(doubt));
+    scratch.write("deck", "one");
+    run("f", &["run.reuse=a", "problem.simulator.files=['deck']"]).complains(&["deck"]);
+}
+
+#[test]
+fn a_run_is_reused_from_another_folder_only_with_the_same_program() {
+    let scratch = Scratch::with_spec(
+        r#"run.budget = 2
+        problem.minimize = "f"
+        problem.variables.x = { min = 0, max = 1 }
+        problem.simulator = { command = ["sh", "model.sh"], outputs = ["f"] }"#,
+    );
+    for (folder, script) in [(".", "echo f = 1"), ("same", "echo f = 1"), ("other", "echo f = 2")] {
+        scratch.write(&format!("{folder}/spec.toml"), scratch.read("spec.toml"));
+        scratch.write(&format!("{folder}/model.sh"), script);
+    }
+    scratch.pas4("run spec.toml --out a").succeeds();
+    scratch.pas4("run same/spec.toml --out b --set run.reuse=../a").succeeds();
+    scratch.pas4("run other/spec.toml --out c --set run.reuse=../a").refuses(&["another model.sh"]);
 }
 
 #[test]

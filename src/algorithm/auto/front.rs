@@ -120,7 +120,7 @@ fn run_phases(
     {
         search_by_roles(evaluator, space, evolution, &roles, rng)?;
         budget = evaluator.remaining() as f64;
-        is_on_front = true;
+        is_on_front = roles.is_clear_cut;
     }
     let phases: &[_] = if objectives < MANY_OBJECTIVES { &PHASES } else { &PHASES_OF_MANY };
     for &(phase, share) in phases {
@@ -166,23 +166,19 @@ fn search_by_roles(
     let nearest =
         sum.minimize(evaluator, &toward_front, &mut evolution.archive, evaluations, rng)?;
     let mut population = evolution.graft(evaluator, roles, &nearest)?;
-
-    // An objective that is small in all random designs would be given too small a scale, by which
-    // its larger values look bad. Along the front, the greatest can be sought outright.
-    let along_front = space.only(&roles.position, nearest.searched());
-    let evaluations = EXTENT_SHARE * budget / objectives as f64;
-    for k in 0..objectives {
-        let mut weights = vec![0.0; objectives];
-        weights[k] = -1.0;
-        let feasible = population.iter().filter(|design| design.is_feasible());
-        let sum = WeightedSum::new(weights, &evolution.archive, feasible, &nearest);
-        population.push(sum.minimize(
-            evaluator,
-            &along_front,
-            &mut evolution.archive,
-            evaluations,
-            rng,
-        )?);
+    if roles.is_clear_cut {
+        let along_front = space.only(&roles.position, nearest.searched());
+        let evaluations = EXTENT_SHARE * budget / objectives as f64;
+        // An objective that is small in all random designs would be given too small a scale, by
+        // which its larger values look bad. Along the front, the greatest can be sought outright.
+        for k in 0..objectives {
+            let mut weights = vec![0.0; objectives];
+            weights[k] = -1.0;
+            let archive = &mut evolution.archive;
+            let feasible = population.iter().filter(|design| design.is_feasible());
+            let sum = WeightedSum::new(weights, archive, feasible, &nearest);
+            population.push(sum.minimize(evaluator, &along_front, archive, evaluations, rng)?);
+        }
     }
     evolution.replace_drawn(population);
     Ok(())

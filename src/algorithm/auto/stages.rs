@@ -90,4 +90,27 @@ mod tests {
             }
         }
     }
+
+    #[test]
+    fn so_it_does_in_a_stage_that_finds_distance_variables() {
+        let asked_with = |budget: u64| {
+            let asked = Arc::new(Mutex::new(Vec::new()));
+            let journal = Arc::clone(&asked);
+            let problem = TestProblem::with_objectives(3, &[real(0.0, 1.0); 3], move |x| {
+                journal.lock().unwrap().push(x.to_vec());
+                vec![x[0] + x[2], x[1] + x[2], 2.0 - x[0] - x[1] + x[2]]
+            });
+            let space = Space::of(&problem.shape);
+            asked.lock().unwrap().clear();
+            let ended = problem.with_evaluator(budget, |evaluator| {
+                search(evaluator, &space, Vec::new(), 0, &mut Rng::new(1))
+            });
+            assert!(matches!(ended, Err(Stop::Cut)), "{ended:?}");
+            asked.lock().unwrap().clone()
+        };
+        let longest = asked_with(2500);
+        for budget in [300, 700, 1100, 1500] {
+            assert!(asked_with(budget) == longest[..budget as usize], "budget {budget}");
+        }
+    }
 }

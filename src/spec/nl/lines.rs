@@ -37,6 +37,11 @@ impl<'a> NlLines<'a> {
         false
     }
 
+    /// Whether the file ends right after the current line.
+    pub fn lacks_line_break(&self) -> bool {
+        self.line.end == self.source.text.len()
+    }
+
     pub fn advance(&mut self) -> Result<(), Diagnostic> {
         if self.try_advance() { Ok(()) } else { Err(self.damaged("the file ends after this line")) }
     }

@@ -47,6 +47,11 @@ impl NlSegments {
         if !is_whole {
             return Err(lines.damaged("the file ends here, without all that its header counts"));
         }
+        if lines.lacks_line_break() {
+            return Err(
+                lines.damaged("the file ends within this line, whose number may be cut short")
+            );
+        }
         Ok(segments)
     }
 

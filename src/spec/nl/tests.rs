@@ -83,6 +83,14 @@ fn no_expression_is_too_deep_or_too_long_for_a_formula() {
 }
 
 #[test]
+fn a_file_that_is_cut_within_its_last_number_is_refused() {
+    let whole = with_objective("v0").replace("b\n3\n3\n", "b\n3\n1 125\n");
+    assert!(load(&whole, "").is_ok());
+    let error = load(&whole[..whole.len() - 2], "").err().unwrap();
+    assert!(error.to_string().contains("cut short"), "{error}");
+}
+
+#[test]
 fn names_become_distinct_names_of_formulas() {
     let names = |columns| {
         let spec = load(&with_objective("v0"), columns).unwrap();

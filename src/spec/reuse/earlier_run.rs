@@ -1,6 +1,8 @@
 //! What a run's folder has paid for or has itself reused, as far as it holds for a new simulator.
 
 use std::collections::{BTreeSet, HashMap};
+use std::fs::{self, DirEntry};
+use std::io::ErrorKind;
 use std::path::Path;
 
 use super::paid::{self, PaidOutcome, PaidRow, coordinates};
@@ -60,11 +62,7 @@ pub fn rows(
             folder.display()
         ));
     }
-    let modified = |path: &Path| path.metadata().and_then(|data| data.modified()).ok();
-    for path in new.program.named_files().filter(|path| modified(path) > modified(&spec)) {
-        let name = path.strip_prefix(&new.program.directory).unwrap_or(&path);
-        edited.insert(name.display().to_string());
-    }
+    edited.extend(pair.files_edited_since(&spec).map_err(outdated)?);
     edited.extend(run.reuse_predates.into_iter().flatten());
     Ok(rows)
 }
@@ -72,7 +70,13 @@ pub fn rows(
 /// The entries of all journals, by their seeds and in their trials' order.
 fn journalled(folder: &Path) -> Result<Vec<JournalEntry>, String> {
     let mut entries = Vec::new();
-    for file in std::fs::read_dir(folder.join(JOURNALS)).into_iter().flatten().flatten() {
+    let journals = folder.join(JOURNALS);
+    let files: Vec<DirEntry> = match fs::read_dir(&journals).and_then(Iterator::collect) {
+        Ok(files) => files,
+        Err(error) if error.kind() == ErrorKind::NotFound => Vec::new(),
+        Err(error) => return Err(format!("cannot read {}: {error}", journals.display())),
+    };
+    for file in files {
         if let Some(seed) = simulator::seed_of_journal(&file.file_name().to_string_lossy()) {
             let add = |entry: JournalEntry, _| entries.push((seed, entry));
             Log::open(&file.path(), false, add).map_err(|error| error.to_string())?;
@@ -111,7 +115,39 @@ impl<'a> SimulatorPair<'a> {
                 return Err(format!("{} has changed since", brief(name)));
             }
         }
+        if old.program.output != new.program.output {
+            return Err("its outputs were read from another file".into());
+        }
+        let input_file = |of: &'a Simulator| of.program.input.as_ref().map(|(_, name)| name);
+        if input_file(old) != input_file(new) {
+            return Err(OTHER_INPUT.into());
+        }
         Ok(Self { old, new, variables, outputs })
+    }
+
+    /// Of the files without an old checksum, those that are newer than the `stored` spec. It is an
+    /// error if the old program's folder still holds one as it was, and the new one's differs.
+    fn files_edited_since(&self, stored: &Path) -> Result<Vec<String>, String> {
+        let (old, new) = (&self.old.program, &self.new.program);
+        let modified = |path: &Path| path.metadata().and_then(|data| data.modified()).ok();
+        let is_newer = |path: &Path| modified(path) > modified(stored);
+        let newly_listed = new.checksums.keys().filter(|&name| !old.checksums.contains_key(name));
+        let mut edited = Vec::new();
+        for path in new.named_files().chain(newly_listed.map(|name| new.directory.join(name))) {
+            let name = path.strip_prefix(&new.directory).unwrap_or(&path);
+            let (former, name) = (old.directory.join(name), name.display().to_string());
+            let is_elsewhere = former
+                .canonicalize()
+                .is_ok_and(|former| path.canonicalize().is_ok_and(|path| path != former));
+            if is_elsewhere && !is_newer(&former) {
+                if fs::read(&former).ok() != fs::read(&path).ok() {
+                    return Err(format!("it was run with another {}", brief(&name)));
+                }
+            } else if is_newer(&path) {
+                edited.push(name);
+            }
+        }
+        Ok(edited)
     }
 
     /// `None` for an entry that is not the old problem's.

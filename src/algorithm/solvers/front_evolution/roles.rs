@@ -5,7 +5,7 @@
 //! happen to have no effect. And in place of their test of each pair for interaction, one test asks
 //! whether the same distances are better at every position.
 
-use crate::algorithm::parts::{Goal, capacity};
+use crate::algorithm::parts::{Goal, SearchPoint, capacity};
 use crate::algorithm::trial::Stop;
 use crate::numeric::Rng;
 use crate::problem::Solution;
@@ -14,6 +14,8 @@ use crate::problem::Solution;
 const PROBES: usize = 8;
 /// Where the best distances move with the position, about every third exchange shows it.
 const EXCHANGES: usize = 16;
+/// A variable without bounds can move by its last digit on its way through a search's coordinates.
+const ROUNDING: f64 = 1e-12;
 /// The analysis is left out if it could take more than this share of the evaluations.
 const MOST_SHARE: f64 = 0.15;
 
@@ -24,39 +26,50 @@ pub struct VariableRoles {
     /// and enter no constraint.
     pub distance: Vec<usize>,
     pub position: Vec<usize>,
+    /// Whether no change of a position variable was for the better or worse alone, so that those
+    /// seem to move a design along the front, and not off it.
+    pub is_clear_cut: bool,
 }
 
-/// What a change of a design has done.
-#[derive(Clone, Copy, PartialEq)]
-enum ChangeEffect {
-    /// Or nothing that is known, since an evaluation failed.
-    Nothing,
-    /// It has only gained, or only lost.
-    OneWay,
-    /// It has gained in one objective and lost in another, or moved a constraint.
-    TradeOff,
+/// What the changes of one variable have done.
+#[derive(Clone, Copy, Default)]
+struct VariableEffects {
+    /// One has only gained, or only lost.
+    one_way: bool,
+    /// One has gained in one objective and lost in another.
+    trade_off: bool,
+    on_constraint: bool,
 }
 
-impl ChangeEffect {
-    fn between(before: &Solution, after: &Solution) -> Self {
-        if before.failed() || after.failed() {
-            return Self::Nothing;
-        }
-        let pairs = || before.objectives().iter().zip(after.objectives());
-        let gains = pairs().any(|(before, after)| after < before);
-        let loses = pairs().any(|(before, after)| after > before);
-        match (gains, loses) {
-            _ if before.constraints() != after.constraints() => Self::TradeOff,
-            (true, true) => Self::TradeOff,
-            (true, false) | (false, true) => Self::OneWay,
-            (false, false) => Self::Nothing,
-        }
+impl VariableEffects {
+    fn add(&mut self, before: &Solution, after: &Solution) {
+        let objectives = changes(before.objectives(), after.objectives());
+        let gains = objectives.iter().any(|&change| change < 0.0);
+        let loses = objectives.iter().any(|&change| change > 0.0);
+        self.one_way |= gains != loses;
+        self.trade_off |= gains && loses;
+        let constraints = changes(before.constraints(), after.constraints());
+        self.on_constraint |= constraints.iter().any(|&change| change != 0.0);
+    }
+
+    fn rule_out_distance(self) -> bool {
+        self.trade_off || self.on_constraint
     }
 }
 
+/// By how much each value has risen, or 0 for what is only rounding.
+fn changes(before: &[f64], after: &[f64]) -> Vec<f64> {
+    let mut changes = Vec::new();
+    for (before, after) in before.iter().zip(after) {
+        let change = after - before;
+        changes.push(if change.abs() <= ROUNDING * before.abs() { 0.0 } else { change });
+    }
+    changes
+}
+
 impl VariableRoles {
-    /// From changes of the random `designs`. Most problems have no distance variables, which about
-    /// one evaluation for each variable shows.
+    /// From changes of the random `designs`. Where every variable trades objectives, one
+    /// evaluation for each shows it.
     pub fn find(
         goal: &mut Goal,
         designs: &[Solution],
@@ -67,16 +80,21 @@ impl VariableRoles {
         let most_cost = PROBES * space.free.len() + 2 * EXCHANGES;
         let is_affordable = most_cost as f64 <= MOST_SHARE * goal.remaining() as f64;
         let fits_into_memory = space.free.len() <= capacity(goal.shape());
-        if designs.is_empty() || !is_affordable || !fits_into_memory || !space.orders.is_empty() {
+        if designs.len() < 2 || !is_affordable || !fits_into_memory || !space.orders.is_empty() {
             return Ok(None);
         }
-        let distance = variables_without_trade_offs(goal, &designs, rng)?;
-        let mut position = space.free.clone();
-        position.retain(|j| distance.binary_search(j).is_err());
-        if distance.is_empty() || position.is_empty() {
+        let mut roles = Self { distance: Vec::new(), position: Vec::new(), is_clear_cut: true };
+        for (&j, effects) in space.free.iter().zip(probe(goal, &designs, rng)?) {
+            if effects.one_way && !effects.rule_out_distance() {
+                roles.distance.push(j);
+            } else {
+                roles.position.push(j);
+                roles.is_clear_cut &= !effects.one_way;
+            }
+        }
+        if roles.distance.is_empty() || roles.position.is_empty() {
             return Ok(None);
         }
-        let roles = Self { distance, position };
         Ok(roles.are_independent(goal, &designs, rng)?.then_some(roles))
     }
 
@@ -96,60 +114,56 @@ impl VariableRoles {
         designs: &[&Solution],
         rng: &mut Rng,
     ) -> Result<bool, Stop> {
+        let mut failures = 0;
         for _ in 0..EXCHANGES {
-            let first = designs[rng.below(designs.len())];
-            let second = designs[rng.below(designs.len())];
+            let place = rng.below(designs.len());
+            let other = (place + 1 + rng.below(designs.len() - 1)) % designs.len();
+            let (first, second) = (designs[place], designs[other]);
             let pair = [self.grafted(first, second), self.grafted(second, first)];
             let exchanged = goal.evaluate(&pair.concat())?;
-            let (new_first, new_second) = (&exchanged[0].solution, &exchanged[1].solution);
-            if new_first.failed() || new_second.failed() {
+            if exchanged.iter().any(SearchPoint::failed) {
+                failures += 1;
                 continue;
             }
-            for k in 0..first.objectives().len() {
-                let on_first = new_first.objectives()[k] - first.objectives()[k];
-                let on_second = new_second.objectives()[k] - second.objectives()[k];
-                if on_first < 0.0 && on_second < 0.0 || on_first > 0.0 && on_second > 0.0 {
+            let on_first = changes(first.objectives(), exchanged[0].solution.objectives());
+            let on_second = changes(second.objectives(), exchanged[1].solution.objectives());
+            for (a, b) in on_first.into_iter().zip(on_second) {
+                if a < 0.0 && b < 0.0 || a > 0.0 && b > 0.0 {
                     return Ok(false);
                 }
             }
         }
-        Ok(true)
+        Ok(2 * failures <= EXCHANGES)
     }
 }
 
-/// The variables, in order, whose change made some design better or worse, and never both at once.
-fn variables_without_trade_offs(
+/// The effects of each free variable. Each round is a batch, which a simulator runs side by side.
+fn probe(
     goal: &mut Goal,
     designs: &[&Solution],
     rng: &mut Rng,
-) -> Result<Vec<usize>, Stop> {
+) -> Result<Vec<VariableEffects>, Stop> {
     let space = goal.space;
-    let mut candidates = space.free.clone();
-    let mut has_effect = vec![false; space.dimension()];
-    // A batch for each round, so that a simulator runs them side by side.
+    let mut effects = vec![VariableEffects::default(); space.free.len()];
     for _ in 0..PROBES {
         let (mut origins, mut probes) = (Vec::new(), Vec::new());
-        for &j in &candidates {
+        for &j in &space.free {
             let origin = designs[rng.below(designs.len())];
             let (range, mut probe) = (space.ranges[j], origin.searched().to_vec());
             probe[j] = range.moved(probe[j], rng.coordinate(range.ends(), false) - probe[j]);
             probes.extend(probe);
-            origins.push((j, origin));
+            origins.push(origin);
         }
-        candidates.clear();
-        for ((j, origin), probe) in origins.into_iter().zip(goal.evaluate(&probes)?) {
-            let effect = ChangeEffect::between(origin, &probe.solution);
-            has_effect[j] |= effect != ChangeEffect::Nothing;
-            if effect != ChangeEffect::TradeOff {
-                candidates.push(j);
+        for (place, probe) in goal.evaluate(&probes)?.into_iter().enumerate() {
+            if !probe.failed() {
+                effects[place].add(origins[place], &probe.solution);
             }
         }
-        if candidates.is_empty() {
+        if effects.iter().all(|effects| effects.rule_out_distance()) {
             break;
         }
     }
-    candidates.retain(|&j| has_effect[j]);
-    Ok(candidates)
+    Ok(effects)
 }
 
 #[cfg(test)]
@@ -172,13 +186,15 @@ mod tests {
     fn a_variable_that_moves_all_objectives_one_way_sets_the_distance() {
         // The last variable does nothing.
         let (found, _) = roles(|x| vec![x[0] + x[1] + x[2], 1.0 - x[0] + x[1], -1.0]);
-        assert_eq!(found, Some(VariableRoles { distance: vec![1, 2], position: vec![0, 3] }));
+        let (distance, position) = (vec![1, 2], vec![0, 3]);
+        assert_eq!(found, Some(VariableRoles { distance, position, is_clear_cut: true }));
     }
 
     #[test]
     fn one_that_a_constraint_holds_does_not() {
         let (found, _) = roles(|x| vec![x[0] + x[1] + x[2], 1.0 - x[0] + x[1], x[0] - x[1]]);
-        assert_eq!(found.unwrap().distance, [2]);
+        let (distance, position) = (vec![2], vec![0, 1, 3]);
+        assert_eq!(found, Some(VariableRoles { distance, position, is_clear_cut: false }));
     }
 
     #[test]
