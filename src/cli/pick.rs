@@ -65,6 +65,11 @@ impl PickArgs {
         let (weights, mut remarks) = (self.weights(shape)?, Remarks::default());
         let filter = DesignFilter::new(shape, &self.conditions, &mut remarks)?;
         remarks.warnings.iter().for_each(terminal::diagnose);
+        if run.finished_trials() == 0 {
+            let error = Diagnostic::new(format!("{} has no finished trial", self.folder.display()));
+            let help = "finish it with `pas4 run` and --resume; what it has found is in fronts.csv";
+            return Err(error.help(help).into());
+        }
         if run.finished_trials() < spec.seeds.len() {
             let (done, all) = (run.finished_trials(), spec.seeds.len());
             terminal::note(&format!("warning: only {done} of the run's {all} trials are finished"));
@@ -78,10 +83,17 @@ impl PickArgs {
         let scaled = ScaledFront::new(front.iter().map(|entry| &entry.objectives[..]));
         let (first, how): (Vec<usize>, _) = match (&weights, self.count) {
             (Some(weights), 1) => (vec![scaled.weighted(weights)], "The least weighted sum".into()),
-            (None, 1) => (vec![scaled.knee()], "The knee".into()),
+            (None, 1) if scaled.bulge().is_some() => (vec![scaled.knee()], "The knee".into()),
+            (None, 1) => (vec![scaled.knee()], "For want of a knee, the middle".into()),
             (weights, _) => {
                 let favourite = weights.as_ref().map(|weights| scaled.weighted(weights));
-                let first = favourite.into_iter().chain(scaled.ends()).chain([scaled.knee()]);
+                // Only some of the ends would lean toward the first objectives.
+                let ends = if self.count as usize >= shape.objectives.len() {
+                    scaled.ends().collect()
+                } else {
+                    Vec::new()
+                };
+                let first = favourite.into_iter().chain(ends).chain([scaled.knee()]);
                 (first.collect(), String::from("A selection"))
             }
         };

@@ -46,6 +46,7 @@ pub fn tables(results: &Results, best: &Solution) -> Markup {
         let (low, high) = variable.bounds();
         let near = if variable.is_discrete() { 0.0 } else { 1e-9 * scale(variable, x) };
         let bound = match (x - low <= near, high - x <= near) {
+            _ if !variable.is_ordered() => "",
             (true, false) => "at its least",
             (false, true) => "at its greatest",
             _ => "",

@@ -8,12 +8,11 @@ use super::page::{figure, table};
 use super::svg::{self, FULL, HALF, INK, Pair, Pen, SKY, VERMILION};
 use crate::files::{FileError, count, number};
 use crate::present::design::value;
-use crate::problem::nondominated;
 use crate::spec::{Measure, Spec};
 use crate::stats::ScaledFront;
 use crate::study::{FrontEntry, Results, Run};
 
-/// No further trial is read once there are this many points.
+/// Beside the joint front, no further trial is drawn once there are this many points.
 const MOST_POINTS: usize = 20_000;
 /// Four objectives make six charts. More are drawn only on parallel axes,
 const MOST_PAIRED: usize = 4;
@@ -21,6 +20,8 @@ const MOST_PAIRED: usize = 4;
 const MOST_LINES: usize = 150;
 const SAMPLES: usize = 12;
 const MOST_COLUMNS: usize = 9;
+/// A longer design is left to `pas4 pick`.
+const MOST_KNEE_VARIABLES: usize = 60;
 
 pub fn section(run: &Run, results: &Results) -> Result<Markup, FileError> {
     let (spec, objectives) = (&run.spec, run.spec.shape().objectives.len());
@@ -35,7 +36,7 @@ pub fn section(run: &Run, results: &Results) -> Result<Markup, FileError> {
         entries.extend(FrontEntry::all_of(record?, spec.shape()));
         trials += 1;
     }
-    let joint = nondominated(entries.iter().collect(), |entry: &&FrontEntry| &entry.objectives);
+    let joint = run.joint_front(|_| true)?;
     if joint.is_empty() {
         return Ok(html! {});
     }
@@ -46,19 +47,23 @@ pub fn section(run: &Run, results: &Results) -> Result<Markup, FileError> {
     Ok(html! {
         h2 { "The fronts" }
         p {
-            "Of the " (count(entries.len(), "design")) " on the fronts of "
-            @if trials < results.trials() { "the first " }
-            (count(trials, "trial")) ", the joint front holds the " (joint.len())
-            " that no other dominates."
+            "The joint front of " (count(results.trials(), "trial")) " holds the "
+            (count(joint.len(), "design")) " that no other dominates."
+            @if trials < results.trials() && paired > 0 {
+                " Of the others, those of the first " (count(trials, "trial")) " are drawn."
+            }
         }
         div.pair[objectives > 2] { @for pair in pairs { (chart(spec, pair, &entries, &joint, knee)) } }
         @if objectives > 2 { (parallel_axes(spec, &scaled, knee)) }
         h3 { "The knee" }
         p {
-            "This design of trial " (joint[knee].trial) " is where the front bulges most or, "
-            "if it does not bulge, in its middle. " code { "pas4 pick" } " chooses by other rules."
+            "This design of trial " (joint[knee].trial)
+            @if scaled.bulge().is_some() { " is where the front bulges most. " }
+            @else { " is in the middle of the front, for want of a knee. " }
+            code { "pas4 pick" } " chooses by other rules."
         }
-        (knee_table(spec, &scaled, joint[knee]))
+        (knee_table(spec, &scaled, &joint[knee]))
+        @if spec.shape().variables.len() <= MOST_KNEE_VARIABLES { (variable_table(spec, &joint[knee])) }
         h3 { "Designs along the joint front" }
         (samples(spec, &joint, &scaled.spanning([knee].into_iter().chain(scaled.ends()), SAMPLES), knee))
         p.note { "Every design of every front is in fronts.csv." }
@@ -93,17 +98,34 @@ fn knee_table(spec: &Spec, scaled: &ScaledFront, knee: &FrontEntry) -> Markup {
     table(&header.map(String::from), scaled.ranges.iter().enumerate().map(row))
 }
 
+fn variable_table(spec: &Spec, knee: &FrontEntry) -> Markup {
+    let variables = spec.shape().variables.iter().zip(&knee.point.design).enumerate();
+    let rows =
+        variables.map(|(j, (variable, &x))| vec![variable_label(spec, j), value(variable, x)]);
+    table(&["variable", "at the knee"].map(String::from), rows)
+}
+
+fn variable_label(spec: &Spec, j: usize) -> String {
+    let variable = &spec.shape().variables[j];
+    match spec.truss() {
+        Some(problem) if variable.choices().is_none() && j < spec.shape().sizes().len() => {
+            crate::present::text::with_unit(&variable.name, &problem.truss.units.area())
+        }
+        _ => variable.name.clone(),
+    }
+}
+
 fn chart(
     spec: &Spec,
     pair: [usize; 2],
     entries: &[FrontEntry],
-    joint: &[&FrontEntry],
+    joint: &[FrontEntry],
     knee: usize,
 ) -> Markup {
     let objectives = &spec.shape().objectives;
     let at = |oriented: &Vec<f64>| pair.map(|i| objectives[i].sense.orient(oriented[i]));
     let truth = || spec.indicators.front.iter().flatten().map(at);
-    let all = || entries.iter().map(|entry| at(&entry.objectives));
+    let all = || entries.iter().chain(joint).map(|entry| at(&entry.objectives));
     let [x, y] = [0, 1].map(|k| {
         PlotAxis::linear(
             &spec.label(Measure::Objective(pair[k])),
@@ -112,7 +134,7 @@ fn chart(
     });
     let mut chart = Plot::new(x, y, if objectives.len() > 2 { HALF } else { FULL });
     let size = if joint.len() < 50 { 8.0 } else { 6.0 };
-    if entries.len() > joint.len() {
+    if entries.iter().any(|entry| entry.trial != entries[0].trial) {
         // The joint front's dots cover their own among these.
         chart.dots("other designs of the trials", Pen::new(SKY, size - 1.0), all());
     }
@@ -125,21 +147,16 @@ fn chart(
     figure(chart.finish(), &format!("Aims: {first}; {second}."))
 }
 
-fn samples(spec: &Spec, joint: &[&FrontEntry], chosen: &[usize], knee: usize) -> Markup {
+fn samples(spec: &Spec, joint: &[FrontEntry], chosen: &[usize], knee: usize) -> Markup {
     let shape = spec.shape();
     let objectives = 0..shape.objectives.len().min(MOST_COLUMNS);
     let fits = objectives.len() + shape.variables.len() <= MOST_COLUMNS;
     let variables = if fits { &shape.variables[..] } else { &[] };
     let mut header = vec!["trial".to_string()];
     header.extend(objectives.clone().map(|i| spec.label(Measure::Objective(i))));
-    header.extend(variables.iter().enumerate().map(|(j, variable)| match spec.truss() {
-        Some(problem) if variable.choices().is_none() && j < shape.sizes().len() => {
-            crate::present::text::with_unit(&variable.name, &problem.truss.units.area())
-        }
-        _ => variable.name.clone(),
-    }));
+    header.extend((0..variables.len()).map(|j| variable_label(spec, j)));
     let row = |i: usize| {
-        let FrontEntry { trial, point, .. } = joint[i];
+        let FrontEntry { trial, point, .. } = &joint[i];
         let values = point.values[objectives.clone()].iter().map(|&x| number(x));
         let design = variables.iter().zip(&point.design).map(|(variable, &x)| value(variable, x));
         [if i == knee { format!("{trial} (knee)") } else { trial.to_string() }]

@@ -30,13 +30,19 @@ impl ScaledFront {
         Self { points, ranges }
     }
 
-    /// Where the front bulges most: the least sum. A front without a bulge has no knee, and then
-    /// the point whose worst share is least stands for it.
+    /// A front without a [bulge](Self::bulge) has no knee, and then its middle stands for it.
     pub fn knee(&self) -> usize {
-        let worst = |point: &[f64]| point.iter().copied().fold(0.0, f64::max);
+        self.bulge().unwrap_or_else(|| self.least(worst))
+    }
+
+    /// The least sum, unless it lies at an end, or is hardly less than that of the middle: the
+    /// point whose worst share is least.
+    pub fn bulge(&self) -> Option<usize> {
         let (bulge, middle) = (self.least(sum), self.least(worst));
         let depth = sum(&self.points[middle]) - sum(&self.points[bulge]);
-        if depth < LEAST_BULGE || worst(&self.points[bulge]) > END_SHARE { middle } else { bulge }
+        let is_knee =
+            bulge == middle || depth >= LEAST_BULGE && worst(&self.points[bulge]) <= END_SHARE;
+        is_knee.then_some(bulge)
     }
 
     /// Some weight is above 0.
@@ -79,6 +85,10 @@ impl ScaledFront {
         let least = costs.min_by(|(a, _), (b, _)| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
         least.map_or(0, |(_, place)| place)
     }
+}
+
+fn worst(point: &[f64]) -> f64 {
+    point.iter().copied().fold(0.0, f64::max)
 }
 
 fn sum(point: &[f64]) -> f64 {

@@ -130,3 +130,35 @@ fn another_programs_infeasible_trials_rank_last_and_a_maximum_is_named() {
     scratch.write("theirs.csv", rows.replace("False", "maybe"));
     scratch.pas4("compare theirs.csv").refuses(&["theirs.csv:2", "true or false"]);
 }
+
+/// The 66 ways to share 10 among three objectives: a flat front.
+fn triangle() -> Scratch {
+    let scratch = Scratch::with_spec(
+        r#"[problem]
+        minimize = ["k[1]", "k[2]", "10 - k[1] - k[2]"]
+        subject_to = ["k[1] + k[2] <= 10"]
+        variables.k = { min = 0, max = 10, integer = true, size = 2 }"#,
+    );
+    scratch.pas4("run spec.toml --out a --trials 1").succeeds();
+    scratch
+}
+
+#[test]
+fn a_front_without_a_knee_gives_its_middle_and_says_so() {
+    let scratch = triangle();
+    scratch.pas4("pick a").succeeds().prints(&["For want of a knee, the middle of a front of 66"]);
+    let middle = picked(&scratch, &[])[0];
+    assert!((2.0..=4.0).contains(&middle), "no share need pass 4, but k[2] is {middle}");
+    // Two designs have no room for three ends.
+    assert!(picked(&scratch, &["--count", "2"]).contains(&middle));
+    scratch.pas4("report a").succeeds();
+    let page = scratch.read("a/report.html");
+    assert!(page.contains("for want of a knee"));
+}
+
+#[test]
+fn a_run_without_a_finished_trial_is_not_called_infeasible() {
+    let scratch = triangle();
+    scratch.write("a/trials.jsonl", "");
+    scratch.pas4("pick a").refuses(&["no finished trial", "--resume"]);
+}

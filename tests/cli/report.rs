@@ -145,7 +145,7 @@ fn runs_with_little_to_show_still_have_a_page() {
         ("minimize = 'sqrt(-1 - x)'", "", 3, "Every evaluation failed"),
         ("minimize = 'x'\nsubject_to = 'x >= 3'", "", 3, "cannot all hold x &gt;= 3"),
         ("minimize = ['x', '-x']\nsubject_to = 'x >= 3'", "", 3, "violation"),
-        ("minimize = ['x', '2*x']", "--trials 1 --budget 1", 0, "joint front holds the 1"),
+        ("minimize = ['x', '2*x']", "--trials 1 --budget 1", 0, "holds the 1 design that"),
     ];
     for (problem, flags, status, expected) in cases {
         assert_contains(&run_and_read(&formulas(problem), flags, status), &[expected]);

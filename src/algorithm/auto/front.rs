@@ -33,9 +33,12 @@ const PHASES: [(FrontPhase, f64); 5] = [
     // All that is left.
     (FrontPhase::Evolution(Migration::Open), 1.0),
 ];
-const PHASES_OF_MANY: [(FrontPhase, f64); 3] = [
+const PHASES_OF_MANY: [(FrontPhase, f64); 5] = [
     (FrontPhase::Compromise, 0.2),
     (FrontPhase::Evolution(Migration::Closed), 0.125),
+    (FrontPhase::Evolution(Migration::Open), 0.55),
+    // Late, when the scale is known: their designs far from the front would set a wrong one.
+    (FrontPhase::Ends, 0.1),
     (FrontPhase::Evolution(Migration::Open), 1.0),
 ];
 /// The search of the distance variables gets so many evaluations times the square of their number,
