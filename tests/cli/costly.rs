@@ -107,6 +107,21 @@ fn auto_runs_no_design_that_breaks_a_constraint_on_the_variables() {
 }
 
 #[test]
+fn a_corner_is_reached_though_a_design_missed_it_by_a_hair() {
+    // The most x is 3, where the known x + y <= 4 meets the simulator's y >= 1.
+    let variables = "x = { min = 0, max = 10 }\ny = { min = 0, max = 10 }";
+    let scratch = with_awk("subject_to = ['x + y <= 4', 'f >= 1']", variables, "y", "");
+    scratch.write(
+        "spec.toml",
+        &scratch.read("spec.toml").replace(r#"minimize = "f""#, "maximize = 'x'"),
+    );
+    scratch.pas4("run spec.toml --out a --budget 40 --trials 8").succeeds();
+    for x in scratch.column("a/trials.csv", "objective") {
+        assert_close(x, 3.0, 1e-4 / 3.0);
+    }
+}
+
+#[test]
 fn a_proof_needs_only_the_designs_that_the_known_constraints_allow() {
     let grid = "x = { min = 0, max = 4, integer = true }\ny = { min = 0, max = 4, integer = true }";
     // 0.1 + 0.2 is more than 0.3, but only by rounding.

@@ -110,6 +110,12 @@ impl<'a> KernelFit<'a> {
         }
     }
 
+    pub fn values_at(&self, design: &[f64]) -> Vec<f64> {
+        let mut values = vec![0.0; self.centre.values().len()];
+        self.predict(design, &mut values);
+        values
+    }
+
     /// Fills `values`; with NaN where the nearest known design has failed.
     pub fn predict(&self, design: &[f64], values: &mut [f64]) {
         let site = self.site(design);

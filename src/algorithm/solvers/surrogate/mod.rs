@@ -56,10 +56,7 @@ fn sample_and_search(
     for design in designs.chunks_exact_mut(problem.space.dimension()) {
         problem.space.draw_in(design, problem.share_in_use());
     }
-    let mut sample = goal.evaluate(&designs)?;
-    for point in &sample {
-        problem.known.add(point.solution.clone());
-    }
+    let mut sample = problem.evaluate(&mut goal, &designs)?;
     sample.append(&mut reused);
     goal.calibrate(sample);
 

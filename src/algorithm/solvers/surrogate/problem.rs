@@ -4,7 +4,7 @@ use std::sync::atomic::AtomicBool;
 
 use super::fit::KernelFit;
 use super::known::KnownSolutions;
-use crate::algorithm::parts::{Goal, Space};
+use crate::algorithm::parts::{Goal, SearchPoint, Space};
 use crate::algorithm::trial::{Evaluator, Rules, Stop, Stopped, Stretching};
 use crate::numeric::Rng;
 use crate::problem::{Domain, Fault, KnownConstraints, Model, Shape, Solution, Tolerance};
@@ -84,6 +84,15 @@ impl<'s> SurrogateProblem<'s> {
     /// How many values are fitted: the objectives and the constraints.
     pub fn columns(&self) -> usize {
         self.shape.objectives.len() + self.shape.constraints.len()
+    }
+
+    /// Evaluates a batch on the problem itself, and keeps its solutions for the fits.
+    pub fn evaluate(&mut self, goal: &mut Goal, designs: &[f64]) -> Result<Vec<SearchPoint>, Stop> {
+        let points = goal.evaluate(designs)?;
+        for point in &points {
+            self.known.add(point.solution.clone());
+        }
+        Ok(points)
     }
 
     /// A fit of the `count` solutions nearest to `centre`.

@@ -35,6 +35,9 @@ const MOST_SITES: usize = 100;
 const WIDEST_DISCRETE_RETRY: f64 = 0.3;
 /// A step that ends within this share of the radius from another design would teach nothing.
 const LEAST_CLEARANCE: f64 = 1e-3;
+/// Yet it may gain, as when that design missed a constraint by a hair. So a batch may have one such
+/// step, with this safety factor.
+const CLOSE_STEP_SAFETY: f64 = 1.0;
 /// A design that only informs the fit lies within this share of the radius, where most steps end.
 const FILLING_SHARE: f64 = 0.5;
 /// A recent error is this share of the last one, or this share of itself a batch ago if that is
@@ -134,12 +137,10 @@ impl TrustRegion {
         while planned.len() < count {
             planned.push(problem.known.space_filling(&within, &planned, rng));
         }
+        let predicted: Vec<_> = planned[..steps].iter().map(|step| fit.values_at(step)).collect();
 
-        let points = goal.evaluate(&planned.concat())?;
-        self.note_errors(&fit, &points[..steps]);
-        for point in &points {
-            problem.known.add(point.solution.clone());
-        }
+        let points = problem.evaluate(goal, &planned.concat())?;
+        self.note_errors(&predicted, &points);
         self.move_centre(problem, goal, &points);
 
         self.age += count;
@@ -170,27 +171,46 @@ impl TrustRegion {
         let is_idle = self.idle_batches > 0;
         // After a failure, a design that only informs the fit is worth more than another step.
         let steps = if is_idle && count > 1 { count - 1 } else { count };
+        let errors = &self.recent_errors;
+        let mut box_of_close_step = None;
         for factors in &STEP_FACTORS[..steps] {
             let mut radius = factors.radius * self.radius;
             if is_idle && planned.is_empty() && !problem.space.discretes.is_empty() {
                 radius = radius.max(WIDEST_DISCRETE_RETRY * rng.uniform());
             }
             let within = problem.known.box_around(self.centre.design(), radius);
-            let errors = &self.recent_errors;
             let design = subproblem::solve(problem, fit, &within, errors, factors.safety, rng)?;
             if problem.known.clearance(&design, &planned) > LEAST_CLEARANCE * self.radius {
+                planned.push(design);
+            } else if self.promises_gain(problem, fit, &design) {
+                box_of_close_step = Some(within);
+            }
+        }
+        if let Some(within) = box_of_close_step
+            && planned.len() < count
+        {
+            let design = subproblem::solve(problem, fit, &within, errors, CLOSE_STEP_SAFETY, rng)?;
+            let is_new = problem.known.clearance(&design, &planned) > 0.0;
+            if is_new && self.promises_gain(problem, fit, &design) {
                 planned.push(design);
             }
         }
         Ok(planned)
     }
 
-    /// Compares the fit with the last of the `steps` that did not fail.
-    fn note_errors(&mut self, fit: &KernelFit, steps: &[SearchPoint]) {
-        let Some(step) = steps.iter().rfind(|step| !step.failed()) else { return };
+    /// Whether a solution of the subproblem is expected to beat the centre.
+    fn promises_gain(&self, problem: &SurrogateProblem, fit: &KernelFit, design: &[f64]) -> bool {
+        let cost = problem.shape.objectives[0].sense.orient(fit.values_at(design)[0]);
+        self.centre.violation > 0.0
+            || self.centre.cost - cost > LEAST_RELATIVE_GAIN * self.centre.cost.abs()
+    }
+
+    /// Compares the last step that did not fail with what was `predicted` for it. The steps are the
+    /// first of their `batch`.
+    fn note_errors(&mut self, predicted: &[Vec<f64>], batch: &[SearchPoint]) {
+        let mut steps = predicted.iter().zip(batch);
+        let Some((predicted, step)) = steps.rfind(|(_, step)| !step.failed()) else { return };
         let actual = step.solution.values();
-        let mut predicted = vec![0.0; actual.len()];
-        fit.predict(step.design(), &mut predicted);
         for (column, recent) in self.recent_errors.iter_mut().enumerate() {
             let error = (predicted[column] - actual[column]).abs();
             *recent = (ERROR_DECAY * *recent).max(LAST_ERROR_WEIGHT * error);

@@ -97,10 +97,7 @@ impl EllipsoidRegion {
             }
             batch.add(&frame, probe);
         }
-        let points = goal.evaluate(&batch.designs.concat())?;
-        for point in &points {
-            problem.known.add(point.solution.clone());
-        }
+        let points = problem.evaluate(goal, &batch.designs.concat())?;
 
         let rises: Vec<f64> = points.iter().map(|point| point.cost - self.centre.cost).collect();
         let factor = self.factor_on_size(&batch, &rises, fit.as_ref());
