@@ -12,6 +12,7 @@ mod mask;
 mod pool;
 pub mod qp;
 mod rng;
+pub mod rounding;
 mod span;
 pub mod vector;
 

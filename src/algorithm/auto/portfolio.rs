@@ -32,6 +32,13 @@ const LEAST_EVOLUTION_PART: f64 = 0.1;
 /// Of what it so gives up, coordinate search gets this part, and CMA-ES the rest. Those two are
 /// slow along constraints, so where SQP can move every variable along them, it gets all.
 const COORDINATES_INHERIT: f64 = 0.38;
+/// Without constraints, a discrete variable with a scale of values is best searched as a real one
+/// would be, but SQP cannot move it. Where all are such, CMA-ES and differential evolution have so
+/// many more shares,
+const CMAES_ON_SCALES: f64 = 9.0;
+const EVOLUTION_ON_SCALES: f64 = 6.0;
+/// and tabu search, which has nothing to trade, keeps this part of its own.
+const TABU_ON_SCALES: f64 = 0.1;
 /// Differential evolution plans its runs on this part of its share, since others' bonuses take some.
 const EVOLUTION_PLANNED: f64 = 0.9;
 
@@ -109,12 +116,11 @@ impl Portfolio {
     pub fn begin(goal: &mut Goal, with_sqp: bool, rng: &mut Rng) -> Result<Self, Stop> {
         let survey = (SURVEY_PER_VARIABLE * goal.space.free.len()).clamp(LEAST_SURVEY, MOST_SURVEY);
         goal.survey(survey, rng)?;
-        let sqp_inherits =
-            with_sqp && !goal.inequalities.is_empty() && goal.space.discretes.is_empty();
-        let mut claims = claims(goal.space, goal.remaining(), sqp_inherits);
-        claims.retain(|claim| with_sqp || claim.solver != PortfolioSolver::Sqp);
+        let is_constrained = !goal.inequalities.is_empty();
+        let claims = claims(goal.space, goal.remaining(), with_sqp, is_constrained);
         let all_shares: f64 = claims.iter().map(|claim| claim.share).sum();
-        let planned = EVOLUTION_PLANNED * evolution_share(goal.space, goal.remaining());
+        let evolution = claims.iter().find(|claim| claim.solver == PortfolioSolver::Evolution);
+        let planned = EVOLUTION_PLANNED * evolution.map_or(0.0, |claim| claim.share);
         Ok(Self {
             sqp: RestartedSqp::default(),
             coordinates: CoordinateSearch::new(goal.space, rng),
@@ -160,7 +166,7 @@ impl Portfolio {
 /// The solvers that suit a problem, in words.
 pub fn describe(space: &Space, budget: u64) -> String {
     let mut names: Vec<&str> =
-        claims(space, budget, false).iter().map(|claim| claim.solver.name()).collect();
+        claims(space, budget, true, false).iter().map(|claim| claim.solver.name()).collect();
     let last = names.pop().expect("coordinate search suits every problem");
     if names.is_empty() { last.into() } else { format!("{} and {last} in turns", names.join(", ")) }
 }
@@ -171,15 +177,24 @@ fn evolution_share(space: &Space, budget: u64) -> f64 {
 }
 
 /// The solvers that suit a problem, with their shares.
-fn claims(space: &Space, budget: u64, sqp_inherits: bool) -> Vec<TurnClaim<PortfolioSolver>> {
+fn claims(
+    space: &Space,
+    budget: u64,
+    with_sqp: bool,
+    is_constrained: bool,
+) -> Vec<TurnClaim<PortfolioSolver>> {
     let has_populations = space.free.len() <= MOST_POPULATION_VARIABLES;
     let evolution = evolution_share(space, budget);
     let given_up = if has_populations { EVOLUTION_SHARE - evolution } else { 0.0 };
+    let sqp_inherits = with_sqp && is_constrained && space.discretes.is_empty();
     let (for_sqp, for_others) = if sqp_inherits { (given_up, 0.0) } else { (0.0, given_up) };
     let budget = budget as f64;
     let free = space.free.len() as f64;
     let reals = space.reals.len() as f64;
     let discretes = space.discretes.len() as f64;
+    let has_scale = |&&j: &&usize| space.is_ordered(j) && space.width(j) > 1.0;
+    let on_scales =
+        if is_constrained { 0.0 } else { space.discretes.iter().filter(has_scale).count() as f64 };
     let claim = |solver, share| TurnClaim {
         solver,
         share,
@@ -188,7 +203,7 @@ fn claims(space: &Space, budget: u64, sqp_inherits: bool) -> Vec<TurnClaim<Portf
     };
 
     let mut claims = Vec::new();
-    if reals > 0.0 && LEAST_GRADIENTS * reals < budget {
+    if with_sqp && reals > 0.0 && LEAST_GRADIENTS * reals < budget {
         let head_start = (HEAD_START_GRADIENTS * (reals + 1.0)).min(MOST_HEAD_START * budget);
         claims.push(TurnClaim { head_start, ..claim(PortfolioSolver::Sqp, SQP_SHARE + for_sqp) });
     }
@@ -196,15 +211,17 @@ fn claims(space: &Space, budget: u64, sqp_inherits: bool) -> Vec<TurnClaim<Portf
     let share = COORDINATE_SHARE + COORDINATES_INHERIT * for_others;
     claims.push(TurnClaim { patience, ..claim(PortfolioSolver::Coordinates, share) });
     if discretes > 0.0 {
-        claims.push(claim(PortfolioSolver::Tabu, TABU_SHARE * discretes / free));
+        let traded = discretes - (1.0 - TABU_ON_SCALES) * on_scales;
+        claims.push(claim(PortfolioSolver::Tabu, TABU_SHARE * traded / free));
         let in_orders: usize = space.orders.iter().map(|order| order.variables.len()).sum();
         let share = ANNEALING_SHARE * discretes + ORDER_SHARE * in_orders as f64;
         claims.push(claim(PortfolioSolver::Annealing, share / free));
     }
     if has_populations {
         let share = CMAES_SHARE + (1.0 - COORDINATES_INHERIT) * for_others;
-        claims.push(claim(PortfolioSolver::CmaEs, share));
-        claims.push(claim(PortfolioSolver::Evolution, evolution));
+        let part = on_scales / free.max(1.0);
+        claims.push(claim(PortfolioSolver::CmaEs, share + part * CMAES_ON_SCALES));
+        claims.push(claim(PortfolioSolver::Evolution, evolution + part * EVOLUTION_ON_SCALES));
     }
     claims
 }

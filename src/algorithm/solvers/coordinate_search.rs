@@ -1,7 +1,7 @@
 //! Search along the axes from the best design. Where variables hardly interact, it needs a small
 //! part of the evaluations of any other method, however rugged or large the problem.
 
-use crate::algorithm::parts::{Goal, SearchPoint, Space, random_step};
+use crate::algorithm::parts::{Goal, SearchPoint, Space, is_progress, random_step};
 use crate::algorithm::trial::Stop;
 use crate::numeric::Rng;
 
@@ -14,6 +14,8 @@ const LOCAL_CHANCE: f64 = 0.25;
 const SWEEP_CHANCE: f64 = 0.8;
 /// Steps of the golden ratio cover a range more evenly than random draws.
 const GOLDEN_RATIO: f64 = 0.618_033_988_749_895;
+/// In so many moves for each value, the sweep of a discrete variable has most likely tried them all.
+const TRIES_PER_VALUE: f64 = 2.0;
 /// The first local step, as a share of the range: long, since failures soon shorten it.
 const FIRST_STEP: f64 = 0.2;
 /// A local step grows after a gain, and turns round and shrinks after a failure, as in
@@ -31,10 +33,13 @@ pub struct CoordinateSearch {
     steps: Vec<f64>,
     /// For each variable, where its sweep stands, as a share of its range.
     sweeps: Vec<f64>,
-    /// How many moves have been made. The free variables take them in turn.
-    moves_made: usize,
+    /// How many turns there have been. The free variables take them in order.
+    turns: usize,
     /// Moves that gained but were not the best of their batch. They are tried again together.
     runners_up: Vec<AxisMove>,
+    /// For each variable, how many turns it has had since the `last_progress` of the best design.
+    tries: Vec<f64>,
+    last_progress: Option<SearchPoint>,
 }
 
 #[derive(Clone, Copy)]
@@ -51,12 +56,17 @@ impl CoordinateSearch {
             steps.push(FIRST_STEP * range.width());
             sweeps.push(rng.uniform());
         }
-        Self { steps, sweeps, moves_made: 0, runners_up: Vec::new() }
+        let tries = vec![0.0; space.dimension()];
+        Self { steps, sweeps, turns: 0, runners_up: Vec::new(), tries, last_progress: None }
     }
 
     /// Evaluates one batch of moves from the best design.
     pub fn advance(&mut self, goal: &mut Goal, rng: &mut Rng) -> Result<(), Stop> {
         let base = goal.best().clone();
+        if self.last_progress.as_ref().is_none_or(|last| is_progress(last, &base)) {
+            self.last_progress = Some(base.clone());
+            self.tries.fill(0.0);
+        }
         let dimension = goal.space.dimension();
         let mut designs = base.design().repeat(BATCH);
 
@@ -79,9 +89,22 @@ impl CoordinateSearch {
         Ok(())
     }
 
+    /// Discrete variables that have tried all their values leave their turns to the real ones.
+    fn next_variable(&mut self, space: &Space) -> usize {
+        loop {
+            let variable = space.free[self.turns % space.free.len()];
+            self.turns += 1;
+            self.tries[variable] += 1.0;
+            let range = space.ranges[variable];
+            let enough = TRIES_PER_VALUE * range.relaxed().width();
+            if !range.discrete || space.reals.is_empty() || self.tries[variable] <= enough {
+                return variable;
+            }
+        }
+    }
+
     fn next_move(&mut self, space: &Space, base: &[f64], rng: &mut Rng) -> AxisMove {
-        let variable = space.free[self.moves_made % space.free.len()];
-        self.moves_made += 1;
+        let variable = self.next_variable(space);
         let range = space.ranges[variable];
         let is_local = !range.discrete && rng.chance(LOCAL_CHANCE);
         let value = if is_local {
@@ -124,6 +147,8 @@ mod tests {
     use super::*;
     use crate::algorithm::parts::testing::{TestProblem, integer, real};
     use std::f64::consts::TAU;
+    use std::sync::Arc;
+    use std::sync::atomic::{AtomicUsize, Ordering};
 
     fn best_of(problem: &TestProblem, budget: u64, seed: u64) -> SearchPoint {
         problem.with_goal(budget, |goal| {
@@ -146,6 +171,24 @@ mod tests {
             let cost = best_of(&problem, 4000, seed).cost;
             assert!(cost < 1e-6, "seed {seed}: {cost}");
         }
+    }
+
+    #[test]
+    fn switches_that_have_been_tried_leave_the_budget_to_the_real_variables() {
+        let flips = Arc::new(AtomicUsize::new(0));
+        let counter = Arc::clone(&flips);
+        let problem = TestProblem::new(&[integer(1.0), integer(1.0), real(-1.0, 1.0)], move |x| {
+            counter.fetch_add((x[0] + x[1]) as usize, Ordering::Relaxed);
+            vec![x[0] + x[1] + x[2] * x[2]]
+        });
+        problem.with_goal(600, |goal| {
+            let rng = &mut Rng::new(1);
+            goal.evaluate_one(&[0.0; 3]).unwrap();
+            let mut search = CoordinateSearch::new(goal.space, rng);
+            while search.advance(goal, rng).is_ok() {}
+        });
+        // Each switch has four moves, of which the sweep may leave some at 0.
+        assert!((2..=8).contains(&flips.load(Ordering::Relaxed)), "{flips:?}");
     }
 
     #[test]

@@ -3,6 +3,7 @@
 //! The rates are the defaults of Hansen, "The CMA Evolution Strategy: A Tutorial", under his
 //! names. The constants here are the departures from them.
 
+use super::lattice::{Lattice, LatticeAxis};
 use crate::algorithm::parts::{Range, Space};
 use crate::numeric::Rng;
 use crate::numeric::eigen::Spectrum;
@@ -43,6 +44,8 @@ pub struct Distribution {
     scales: Vec<f64>,
     /// The columns of a root of the covariance matrix, once the diagonal is learnt.
     root: Option<Vec<f64>>,
+    /// With a root and discrete variables, how those are rounded.
+    lattice: Option<Lattice>,
     /// The evolution path: the recent steps of the mean, whitened. One serves both the step size
     /// and the root.
     path: Vec<f64>,
@@ -50,6 +53,8 @@ pub struct Distribution {
     weights: Vec<f64>,
     /// The effective number of parents.
     mu_eff: f64,
+    /// The share of the free variables that are discrete.
+    discrete_share: f64,
     samples: usize,
 }
 
@@ -83,9 +88,11 @@ impl Distribution {
             sigma,
             scales: space.free.iter().map(|&j| space.ranges[j].relaxed().width()).collect(),
             root: None,
+            lattice: None,
             path: vec![0.0; space.free.len()],
             mu_eff: 1.0 / dot(better, better),
             weights,
+            discrete_share: space.discretes.len() as f64 / space.free.len() as f64,
             samples: 0,
         }
     }
@@ -131,11 +138,14 @@ impl Distribution {
         let mut steps = vec![0.0; population * n];
         let mut designs = self.mean.repeat(population);
         for (i, design) in designs.chunks_exact_mut(self.mean.len()).enumerate() {
-            let step = &mut steps[i * n..][..n];
-            self.apply_root(&normals[i * n..][..n], step);
+            let (normals, step) = (&mut normals[i * n..][..n], &mut steps[i * n..][..n]);
+            self.apply_root(normals, step);
+            let rounded = self.lattice.as_ref().map(|lattice| lattice.round(normals, step));
+            let step = rounded.as_deref().unwrap_or(step);
             for (k, &j) in space.free.iter().enumerate() {
                 let x = self.mean[j] + self.sigma * self.scales[k] * step[k];
-                design[j] = fold(x, space.ranges[j].relaxed());
+                let is_placed = rounded.is_some() && space.ranges[j].discrete;
+                design[j] = if is_placed { x } else { fold(x, space.ranges[j].relaxed()) };
             }
         }
         Offspring { designs, normals, steps }
@@ -161,6 +171,10 @@ impl Distribution {
             && self.samples >= DIAGONAL_SAMPLES_PER_ENTRY * n * n
         {
             self.root = Some(diagonal_matrix(std::iter::repeat_n(1.0, n)));
+            // From now on the lattice keeps these within their bounds.
+            for &j in &space.discretes {
+                self.mean[j] = fold(self.mean[j], space.ranges[j].relaxed());
+            }
         }
         self.limit_deviations(space);
         self.samples += ranking.len();
@@ -176,6 +190,11 @@ impl Distribution {
         }
     }
 
+    /// The `factor` on a default rate. It fades with discrete variables, which haste freezes.
+    fn hastened(&self, factor: f64) -> f64 {
+        factor - (factor - 1.0) * self.discrete_share
+    }
+
     /// Cumulative step-size adaptation: sigma grows while the path is longer than a random one.
     fn adapt_sigma(&mut self, whitened_shift: &[f64]) {
         let n = whitened_shift.len() as f64;
@@ -185,8 +204,8 @@ impl Distribution {
         scale(&mut self.path, 1.0 - c_sigma);
         add_scaled(&mut self.path, (c_sigma * (2.0 - c_sigma) * mu_eff).sqrt(), whitened_shift);
         let random_length = n.sqrt() * (1.0 - 1.0 / (4.0 * n) + 1.0 / (21.0 * n * n));
-        let exponent =
-            SIGMA_RATE_FACTOR * c_sigma / d_sigma * (norm(&self.path) / random_length - 1.0);
+        let exponent = self.hastened(SIGMA_RATE_FACTOR) * c_sigma / d_sigma
+            * (norm(&self.path) / random_length - 1.0);
         self.sigma *= libm::exp(exponent.min(1.0));
     }
 
@@ -198,7 +217,10 @@ impl Distribution {
         let speed = if self.root.is_none() { (n + 2.0) / 3.0 } else { 1.0 };
         let c_1 = speed * 2.0 / ((n + 1.3) * (n + 1.3) + mu_eff);
         let c_mu = 2.0 * (mu_eff - 1.75 + 1.0 / mu_eff) / ((n + 2.0) * (n + 2.0) + mu_eff);
-        (c_1.min(MAX_RANK_ONE_RATE), (RANK_MU_FACTOR * speed * c_mu).min(MAX_RANK_MU_RATE))
+        (
+            c_1.min(MAX_RANK_ONE_RATE),
+            (self.hastened(RANK_MU_FACTOR) * speed * c_mu).min(MAX_RANK_MU_RATE),
+        )
     }
 
     /// Stretches the distribution along the path and the good steps; shrinks it along the bad.
@@ -246,11 +268,22 @@ impl Distribution {
         let variances = self.variances_of_root();
         for (k, &j) in space.free.iter().enumerate() {
             let range = space.ranges[j].relaxed();
-            let least = if range.discrete { least_discrete } else { 0.0 };
+            let least = if range.discrete && self.root.is_none() { least_discrete } else { 0.0 };
             let most = MAX_DEVIATION * range.width();
             let deviation_per_scale = self.sigma * variances[k].sqrt();
             self.scales[k] =
                 self.scales[k].max(least / deviation_per_scale).min(most / deviation_per_scale);
+        }
+        if let Some(root) = &mut self.root
+            && !space.discretes.is_empty()
+        {
+            let axis = |(&j, scale): (&usize, &f64)| LatticeAxis {
+                range: space.ranges[j],
+                mean: self.mean[j],
+                unit: self.sigma * scale,
+            };
+            let axes = space.free.iter().zip(&self.scales).map(axis).collect();
+            self.lattice = Some(Lattice::widening(root, axes, least_discrete));
         }
     }
 

@@ -2,6 +2,7 @@
 //! matrix and so never decomposes it. A run first learns the diagonal alone (Ros and Hansen).
 
 mod distribution;
+mod lattice;
 mod restarts;
 mod run;
 

@@ -79,6 +79,11 @@ impl CmaEs {
         } else if self.runs.is_multiple_of(2) {
             let mut mean = Vec::new();
             goal.space.draw(&mut mean, rng);
+            // Discrete values are clipped and not folded, so near a bound half would be the same.
+            for &j in &goal.space.discretes {
+                let (low, high) = goal.space.ranges[j].ends();
+                mean[j] = mean[j].midpoint(low.midpoint(high));
+            }
             Distribution::new(goal.space, mean, WIDE_SIGMA, large)
         } else {
             let sigma = MOST_NARROW_SIGMA * libm::pow(NARROW_SIGMA_SPAN, rng.uniform());
@@ -123,6 +128,20 @@ mod tests {
         });
         let best = problem.solve(&METHOD, 6000, 1).best;
         assert!(best.is_feasible() && (best.objective() + 1.0).abs() < 1e-6, "{best:?}");
+    }
+
+    #[test]
+    fn a_real_variable_makes_up_for_the_rounding_of_whole_ones() {
+        // Any step of a whole number alone leaves the plane, and costs a million or more.
+        let ranges = [integer(30.0), integer(30.0), integer(30.0), real(-200.0, 200.0)];
+        let problem = TestProblem::new(&ranges, |x| {
+            let off_plane = 1e3 * (1.3 * x[0] - 2.1 * x[1] + 1.7 * x[2] - x[3]);
+            let along = [x[0] - 7.0, x[1] - 22.0, x[2] - 13.0];
+            vec![off_plane * off_plane + along.iter().map(|a| a * a).sum::<f64>()]
+        });
+        for seed in 1..=5 {
+            assert_eq!(problem.solve(&METHOD, 2500, seed).best.design()[..3], [7.0, 22.0, 13.0]);
+        }
     }
 
     #[test]

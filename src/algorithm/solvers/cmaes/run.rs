@@ -1,7 +1,7 @@
 //! One run: it ranks each generation by a penalized cost, and notices when that has ended.
 
 use super::distribution::Distribution;
-use crate::algorithm::parts::{AdaptivePenalty, Goal, SearchPoint};
+use crate::algorithm::parts::{AdaptivePenalty, Goal, SearchPoint, Space};
 use crate::algorithm::trial::Stop;
 use crate::numeric::Rng;
 
@@ -12,18 +12,24 @@ const RELATIVE_TOLERANCE: f64 = 1e-12;
 const ABSOLUTE_TOLERANCE: f64 = 1e-40;
 /// One whose merits differ by less than this share of its gap to the best point will not catch up.
 const LEAST_SPREAD_OF_GAP: f64 = 0.02;
+/// Once the discrete values have come to rest, a run has so many evaluations for each variable to
+/// take the lead, and so many more for each entry of the real variables' covariance matrix.
+const SETTLING_EVALUATIONS: usize = 10;
+const SETTLING_EVALUATIONS_PER_ENTRY: usize = 5;
 /// Beyond these the step size only makes up for a root that is about to overflow or vanish.
 const SIGMA_RANGE: std::ops::Range<f64> = 1e-30..1e30;
 
 /// Why a run ended.
 #[derive(Debug, PartialEq, Eq)]
 pub enum CmaEnd {
-    /// A whole generation is equally good.
+    /// A whole generation is equally good; with discrete variables, its better half.
     Converged,
     /// The median merit has stopped falling.
     Stagnated,
     /// It is closing in on a minimum that is worse than the best.
     Outdone,
+    /// Its discrete variables have come to rest, and its real ones have not taken the lead.
+    Settled,
     Degenerate,
 }
 
@@ -33,11 +39,24 @@ pub struct CmaRun {
     penalty: Option<AdaptivePenalty>,
     /// The median merit of each recent generation.
     medians: Vec<f64>,
+    /// The discrete values of the last generation's leader, and for how many evaluations each
+    /// leader has had them.
+    discrete_values: Vec<f64>,
+    settled_for: usize,
+    /// The best of the leaders, if there are discrete variables.
+    best_leader: Option<SearchPoint>,
 }
 
 impl CmaRun {
     pub fn new(distribution: Distribution) -> Self {
-        Self { distribution, penalty: None, medians: Vec::new() }
+        Self {
+            distribution,
+            penalty: None,
+            medians: Vec::new(),
+            discrete_values: Vec::new(),
+            settled_for: 0,
+            best_leader: None,
+        }
     }
 
     /// Says why the run has ended, if it has.
@@ -65,17 +84,40 @@ impl CmaRun {
         if self.has_stagnated(merit_at(points.len() / 2), stagnation_window(n, points.len())) {
             return Ok(Some(CmaEnd::Stagnated));
         }
-        let spread = merit_at(points.len() - 1) - merit_at(0);
+        // Some of each generation try other discrete values, however far it has converged.
+        let is_real = goal.space.discretes.is_empty();
+        let last = if is_real { points.len() - 1 } else { ((points.len() - 1) / 2).max(2) };
+        let spread = merit_at(last) - merit_at(0);
         if spread <= RELATIVE_TOLERANCE * merit_at(0).abs() + ABSOLUTE_TOLERANCE {
             return Ok(Some(CmaEnd::Converged));
         }
         if spread < LEAST_SPREAD_OF_GAP * goal.gap_to_best(&points[ranking[0]]) {
             return Ok(Some(CmaEnd::Outdone));
         }
+        if !is_real && self.has_settled(goal, &points[ranking[0]], points.len()) {
+            return Ok(Some(CmaEnd::Settled));
+        }
         if !SIGMA_RANGE.contains(&self.distribution.sigma()) {
             return Ok(Some(CmaEnd::Degenerate));
         }
         Ok(None)
+    }
+
+    /// Notes a generation's `leader`.
+    fn has_settled(&mut self, goal: &Goal, leader: &SearchPoint, population: usize) -> bool {
+        let Space { free, reals, discretes, .. } = goal.space;
+        let values: Vec<f64> = discretes.iter().map(|&j| leader.design()[j]).collect();
+        if values != self.discrete_values {
+            (self.discrete_values, self.settled_for) = (values, 0);
+        }
+        self.settled_for += population;
+        let best = self.best_leader.get_or_insert_with(|| leader.clone());
+        if leader.beats(best) {
+            *best = leader.clone();
+        }
+        let entries = reals.len() * reals.len();
+        let patience = SETTLING_EVALUATIONS + SETTLING_EVALUATIONS_PER_ENTRY * entries;
+        self.settled_for > patience * free.len() && (reals.is_empty() || goal.best().beats(best))
     }
 
     /// Notes a generation's median. After each `window` of generations, compares it with the
@@ -108,7 +150,7 @@ fn cost_spread(points: &[SearchPoint]) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::algorithm::parts::testing::{TestProblem, real};
+    use crate::algorithm::parts::testing::{TestProblem, integer, real};
 
     fn end_on(cost: fn(&[f64]) -> f64) -> CmaEnd {
         let problem = TestProblem::new(&[real(-4.0, 6.0); 2], move |x| vec![cost(x)]);
@@ -135,6 +177,23 @@ mod tests {
             let end = std::iter::repeat_with(|| run.next_generation(goal, rng).unwrap());
             assert_eq!(end.flatten().next(), Some(CmaEnd::Outdone));
         });
+    }
+
+    #[test]
+    fn a_run_leaves_the_best_discrete_values_to_whoever_leads_there() {
+        let end_after = |first: [f64; 2]| {
+            let problem = TestProblem::new(&[integer(9.0), real(-4.0, 6.0)], |x| {
+                vec![1.0 + (x[0] - 3.0).abs() + x[1] * x[1]]
+            });
+            problem.with_goal(2000, |goal| {
+                goal.evaluate_one(&first).unwrap();
+                let rng = &mut Rng::new(1);
+                let mut run = CmaRun::new(Distribution::new(goal.space, vec![6.0, 3.0], 0.25, 8));
+                std::iter::repeat_with(|| run.next_generation(goal, rng).unwrap()).flatten().next()
+            })
+        };
+        assert_eq!(end_after([3.0, 0.0]), Some(CmaEnd::Settled));
+        assert_eq!(end_after([9.0, 6.0]), Some(CmaEnd::Converged));
     }
 
     #[test]

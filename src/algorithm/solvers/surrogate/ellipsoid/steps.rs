@@ -6,7 +6,8 @@ use super::metric::PrincipalCurvatures;
 use super::process::CostProcess;
 use crate::numeric::Rng;
 use crate::numeric::qp::{Qp, QpEnd};
-use crate::numeric::vector::{add_scaled, combination, dot, norm, scale};
+use crate::numeric::rounding::rounding_order;
+use crate::numeric::vector::{add_scaled, dot, norm, scale};
 
 /// The damping is sought between these multiples of the usual rise, by so many bisections of
 /// its logarithm, which finds the step's length to a few percent.
@@ -142,7 +143,8 @@ impl<'a> DampedStep<'a> {
     /// Allowed designs near the step's end, the best by the fit first. The first drawn is Babai's
     /// nearest plane, and the others are Klein's random variants of it.
     pub fn roundings(&self, rng: &mut Rng) -> Vec<Vec<f64>> {
-        let order = self.rounding_order();
+        let discretes = self.frame.discretes().into_iter().map(|k| (k, self.frame.spacing(k)));
+        let order = rounding_order(self.inverse_root(), self.place.len(), discretes.collect());
         let relaxed = self.frame.metric.to_offset(&self.place);
         let loosest = order.iter().map(|rounding| rounding.deviation).fold(0.0, f64::max);
         let mut designs = Vec::new();
@@ -166,36 +168,4 @@ impl<'a> DampedStep<'a> {
         designs.sort_by(|a, b| a.0.total_cmp(&b.0));
         designs.into_iter().map(|(_, design)| design).collect()
     }
-
-    /// The discrete variables, each time the one that the fit leaves least room.
-    fn rounding_order(&self) -> Vec<AxisRounding> {
-        let n = self.place.len();
-        let mut root = self.inverse_root();
-        let column =
-            |root: &[f64], k: usize| -> Vec<f64> { root[k..].iter().step_by(n).copied().collect() };
-        let mut left = self.frame.discretes();
-        let mut order = Vec::new();
-        while !left.is_empty() {
-            let deviations = left.iter().map(|&k| norm(&column(&root, k)) / self.frame.spacing(k));
-            let (place, deviation) =
-                deviations.enumerate().min_by(|a, b| a.1.total_cmp(&b.1)).expect("one is left");
-            let axis = left.swap_remove(place);
-            let shares = column(&root, axis);
-            let mut response = combination(&root, &shares);
-            scale(&mut response, 1.0 / dot(&shares, &shares).max(f64::MIN_POSITIVE));
-            for (row, share) in root.chunks_exact_mut(n).zip(shares) {
-                add_scaled(row, -share, &response);
-            }
-            order.push(AxisRounding { axis, deviation, response });
-        }
-        order
-    }
-}
-
-struct AxisRounding {
-    axis: usize,
-    /// In places, with the variables before it held.
-    deviation: f64,
-    /// How all variables best follow a unit shift of it.
-    response: Vec<f64>,
 }
