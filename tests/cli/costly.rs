@@ -113,7 +113,7 @@ fn a_corner_is_reached_though_a_design_missed_it_by_a_hair() {
     let scratch = with_awk("subject_to = ['x + y <= 4', 'f >= 1']", variables, "y", "");
     scratch.write(
         "spec.toml",
-        &scratch.read("spec.toml").replace(r#"minimize = "f""#, "maximize = 'x'"),
+        scratch.read("spec.toml").replace(r#"minimize = "f""#, "maximize = 'x'"),
     );
     scratch.pas4("run spec.toml --out a --budget 40 --trials 8").succeeds();
     for x in scratch.column("a/trials.csv", "objective") {
