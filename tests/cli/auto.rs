@@ -163,7 +163,7 @@ fn a_front_that_is_thinned_is_not_called_the_best() {
     let cases = [
         ("minimize = ['n', '-n']", 5000, "converged", 3000),
         ("minimize = ['n', '-n']", 3000, "optimal", 3000),
-        ("minimize = ['n', '-n', 'n^2']", 3001, "converged", 3000),
+        ("minimize = ['n', '-n', 'n^2']", 6001, "converged", 6000),
         // Many designs, of which all above 40 are dominated.
         ("minimize = ['n', 'abs(n - 40)', '0.1 * n']", 5000, "optimal", 40),
     ];
