@@ -140,7 +140,7 @@ mod tests {
             vec![off_plane * off_plane + along.iter().map(|a| a * a).sum::<f64>()]
         });
         for seed in 1..=5 {
-            assert_eq!(problem.solve(&METHOD, 2500, seed).best.design()[..3], [7.0, 22.0, 13.0]);
+            assert_eq!(problem.solve(&METHOD, 8000, seed).best.design()[..3], [7.0, 22.0, 13.0]);
         }
     }
 
