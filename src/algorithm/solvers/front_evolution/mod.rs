@@ -3,21 +3,26 @@
 
 mod local_search;
 mod operators;
+mod roles;
 mod survivors;
 mod variation;
 
-use crate::algorithm::parts::front::FrontArchive;
+use crate::algorithm::parts::front::{FrontArchive, MANY_OBJECTIVES};
 use crate::algorithm::parts::{Goal, Space, capacity};
 use crate::algorithm::trial::{Evaluator, Stop};
 use crate::numeric::Rng;
 use crate::problem::Solution;
 use operators::{BREEDERS, CreditedOffers, OPERATORS, OperatorShares, ParentPool};
+pub use roles::VariableRoles;
 use survivors::survivors;
 
 /// The population is small, so that it converges in few evaluations: the archive holds the detail.
 const POPULATION_PER_OBJECTIVE: usize = 24;
 /// No population could cover a front of more objectives, so it grows no further.
 const MOST_OBJECTIVES_COVERED: usize = 4;
+/// With many objectives, how often a parent is the design that is worst in one. Without that, the
+/// population seldom spreads into an objective in which all its designs are small.
+const RIM_CHANCE: f64 = 0.25;
 /// The archive is published when the evaluations have grown by this factor: that copies it, and
 /// only the history needs it before the end.
 const PUBLISHING_GROWTH: f64 = 1.5;
@@ -76,6 +81,43 @@ impl<'s> FrontEvolution<'s> {
         self.population.extend_from_slice(known);
         self.archive.merge();
         Ok(())
+    }
+
+    /// Right after [`Self::populate`], the population's random designs.
+    fn drawn(&self) -> &[Solution] {
+        &self.population[..self.population_size]
+    }
+
+    /// To be asked before the first generation.
+    pub fn find_roles(
+        &mut self,
+        evaluator: &mut Evaluator,
+        rng: &mut Rng,
+    ) -> Result<Option<VariableRoles>, Stop> {
+        let drawn = self.drawn().to_vec();
+        let mut goal = Goal::new(evaluator, self.space).observed(&mut self.archive);
+        VariableRoles::find(&mut goal, &drawn, rng)
+    }
+
+    /// Before the first generation, evaluates its random designs with the distance variables of
+    /// the `donor`.
+    pub fn graft(
+        &mut self,
+        evaluator: &mut Evaluator,
+        roles: &VariableRoles,
+        donor: &Solution,
+    ) -> Result<Vec<Solution>, Stop> {
+        let designs: Vec<f64> =
+            self.drawn().iter().flat_map(|design| roles.grafted(design, donor)).collect();
+        let mut goal = Goal::new(evaluator, self.space).observed(&mut self.archive);
+        let grafts = goal.evaluate(&designs)?;
+        self.archive.merge();
+        Ok(grafts.into_iter().map(|point| point.solution).collect())
+    }
+
+    /// Before the first generation, puts `newcomers` in the place of its random designs.
+    pub fn replace_drawn(&mut self, newcomers: Vec<Solution>) {
+        self.population.splice(..self.population_size, newcomers);
     }
 
     /// One generation, and a local search if one is due.
@@ -147,12 +189,26 @@ impl<'s> FrontEvolution<'s> {
         Ok(())
     }
 
+    /// A place in the population.
+    fn pick_parent(&self, rng: &mut Rng) -> usize {
+        let objectives = self.archive.spans().len();
+        if objectives >= MANY_OBJECTIVES && rng.chance(RIM_CHANCE) {
+            let k = rng.below(objectives);
+            let value = |place: usize| self.population[place].objectives()[k];
+            let feasible = (0..self.population.len()).filter(|&i| self.population[i].is_feasible());
+            if let Some(place) = feasible.max_by(|&a, &b| value(a).total_cmp(&value(b))) {
+                return place;
+            }
+        }
+        rng.below(self.population.len())
+    }
+
     /// Appends one child to `designs`.
     fn breed(&self, operator: usize, designs: &mut Vec<f64>, rng: &mut Rng) {
         let variation = BREEDERS[operator].variation;
         match BREEDERS[operator].parents {
             ParentPool::Population => {
-                let place = rng.below(self.population.len());
+                let place = self.pick_parent(rng);
                 variation.breed(&self.population, place, self.space, designs, rng);
             }
             ParentPool::Archive => {
