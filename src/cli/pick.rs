@@ -83,16 +83,16 @@ impl PickArgs {
         let scaled = ScaledFront::new(front.iter().map(|entry| &entry.objectives[..]));
         let (first, how): (Vec<usize>, _) = match (&weights, self.count) {
             (Some(weights), 1) => (vec![scaled.weighted(weights)], "The least weighted sum".into()),
-            (None, 1) if scaled.bulge().is_some() => (vec![scaled.knee()], "The knee".into()),
+            (None, 1) if scaled.has_knee() => (vec![scaled.knee()], "The knee".into()),
             (None, 1) => (vec![scaled.knee()], "For want of a knee, the middle".into()),
             (weights, _) => {
                 let favourite = weights.as_ref().map(|weights| scaled.weighted(weights));
                 // Only some of the ends would lean toward the first objectives.
-                let ends = if self.count as usize >= shape.objectives.len() {
-                    scaled.ends().collect()
-                } else {
-                    Vec::new()
-                };
+                let mut ends: Vec<usize> =
+                    scaled.ends().filter(|&end| Some(end) != favourite).collect();
+                if ends.len() + usize::from(favourite.is_some()) > self.count as usize {
+                    ends.clear();
+                }
                 let first = favourite.into_iter().chain(ends).chain([scaled.knee()]);
                 (first.collect(), String::from("A selection"))
             }

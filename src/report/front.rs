@@ -58,7 +58,7 @@ pub fn section(run: &Run, results: &Results) -> Result<Markup, FileError> {
         h3 { "The knee" }
         p {
             "This design of trial " (joint[knee].trial)
-            @if scaled.bulge().is_some() { " is where the front bulges most. " }
+            @if scaled.has_knee() { " is where the front bulges most. " }
             @else { " is in the middle of the front, for want of a knee. " }
             code { "pas4 pick" } " chooses by other rules."
         }

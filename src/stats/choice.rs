@@ -30,19 +30,19 @@ impl ScaledFront {
         Self { points, ranges }
     }
 
-    /// A front without a [bulge](Self::bulge) has no knee, and then its middle stands for it.
+    /// Where the front bulges most: the least sum. If that lies at an end, or is hardly less than
+    /// the sum of the middle, whose worst share is least, then the middle stands for it.
     pub fn knee(&self) -> usize {
-        self.bulge().unwrap_or_else(|| self.least(worst))
-    }
-
-    /// The least sum, unless it lies at an end, or is hardly less than that of the middle: the
-    /// point whose worst share is least.
-    pub fn bulge(&self) -> Option<usize> {
         let (bulge, middle) = (self.least(sum), self.least(worst));
         let depth = sum(&self.points[middle]) - sum(&self.points[bulge]);
-        let is_knee =
-            bulge == middle || depth >= LEAST_BULGE && worst(&self.points[bulge]) <= END_SHARE;
-        is_knee.then_some(bulge)
+        if depth < LEAST_BULGE || worst(&self.points[bulge]) > END_SHARE { middle } else { bulge }
+    }
+
+    /// Whether the front does bulge most at its [knee](Self::knee), and beyond all its ends.
+    pub fn has_knee(&self) -> bool {
+        let knee = sum(&self.points[self.knee()]);
+        let rise = |place: usize| sum(&self.points[place]) - knee;
+        rise(self.least(sum)) > -LEAST_BULGE && self.ends().all(|end| rise(end) >= LEAST_BULGE)
     }
 
     /// Some weight is above 0.
@@ -111,6 +111,10 @@ mod tests {
         assert_eq!(curve(|x| 1.0 - x.sqrt()).knee(), 25);
         assert_eq!(curve(|x| 1.0 - x).knee(), 50);
         assert_eq!(curve(|x| (1.0 - x * x).sqrt()).knee(), 71);
+        assert!(curve(|x| 1.0 - x.sqrt()).has_knee());
+        // A quarter circle, whose middle is its knee.
+        assert!(curve(|x| 1.0 - (x * (2.0 - x)).sqrt()).has_knee());
+        assert!(!curve(|x| 1.0 - x).has_knee() && !curve(|x| (1.0 - x * x).sqrt()).has_knee());
     }
 
     #[test]

@@ -6,6 +6,10 @@ use std::collections::HashSet;
 use crate::common::{Output, Scratch, assert_close, assert_contains, number};
 
 const BOX: &str = "x = { min = -2, max = 2 }\ny = { min = -2, max = 2 }";
+const WITH_SCRIPT: &str = r#"run.budget = 2
+    problem.minimize = "f"
+    problem.variables.x = { min = 0, max = 1 }
+    problem.simulator = { command = ["sh", "model.sh"], outputs = ["f"] }"#;
 
 /// The program is `awk`, which sees `x` and `y`, logs them in `calls`, and prints `f = formula`.
 fn with_awk(problem: &str, variables: &str, formula: &str, keys: &str) -> Scratch {
@@ -164,6 +168,10 @@ fn a_study_with_a_changed_bound_pays_for_nothing_twice() {
 #[test]
 fn reused_evaluations_guide_the_search_under_another_objective() {
     let variables = "x = { min = 1e-3, max = 1e3, log = true }\ny = { min = -2, max = 2 }";
+    const WITH_SCRIPT: &str = r#"run.budget = 2
+    problem.minimize = "f"
+    problem.variables.x = { min = 0, max = 1 }
+    problem.simulator = { command = ["sh", "model.sh"], outputs = ["f"] }"#;
     let scratch = with_awk("", variables, "(log(x) - 1)^2 + y^2", "");
     scratch.pas4("run spec.toml --out a --budget 40").succeeds();
     let again = "run spec.toml --set run.reuse=a --set problem.variables.y.max=1.5";
@@ -195,12 +203,7 @@ fn outputs_that_may_no_longer_hold_are_not_reused() {
 
 #[test]
 fn an_edited_program_is_warned_of_wherever_its_old_outputs_go() {
-    let scratch = Scratch::with_spec(
-        r#"run.budget = 2
-        problem.minimize = "f"
-        problem.variables.x = { min = 0, max = 1 }
-        problem.simulator = { command = ["sh", "model.sh"], outputs = ["f"] }"#,
-    );
+    let scratch = Scratch::with_spec(WITH_SCRIPT);
     let run = |out: &str, changes: &[&str]| reusing(&scratch, out, changes).succeeds();
     let date = |name: &str, seconds: u64| {
         let file = std::fs::File::options().write(true).open(scratch.path(name)).unwrap();
@@ -226,12 +229,7 @@ fn an_edited_program_is_warned_of_wherever_its_old_outputs_go() {
 
 #[test]
 fn a_run_is_reused_from_another_folder_only_with_the_same_program() {
-    let scratch = Scratch::with_spec(
-        r#"run.budget = 2
-        problem.minimize = "f"
-        problem.variables.x = { min = 0, max = 1 }
-        problem.simulator = { command = ["sh", "model.sh"], outputs = ["f"] }"#,
-    );
+    let scratch = Scratch::with_spec(WITH_SCRIPT);
     for (folder, script) in [(".", "echo f = 1"), ("same", "echo f = 1"), ("other", "echo f = 2")] {
         scratch.write(&format!("{folder}/spec.toml"), scratch.read("spec.toml"));
         scratch.write(&format!("{folder}/model.sh"), script);

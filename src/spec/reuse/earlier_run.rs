@@ -125,8 +125,8 @@ impl<'a> SimulatorPair<'a> {
         Ok(Self { old, new, variables, outputs })
     }
 
-    /// Of the files without an old checksum, those that are newer than the `stored` spec. It is an
-    /// error if the old program's folder still holds one as it was, and the new one's differs.
+    /// Of the files without an old checksum, those that are newer than the `stored` spec, here or in
+    /// the old program's folder. It is an error if that folder holds one as it was, and ours differs.
     fn files_edited_since(&self, stored: &Path) -> Result<Vec<String>, String> {
         let (old, new) = (&self.old.program, &self.new.program);
         let modified = |path: &Path| path.metadata().and_then(|data| data.modified()).ok();
@@ -143,7 +143,7 @@ impl<'a> SimulatorPair<'a> {
                 if fs::read(&former).ok() != fs::read(&path).ok() {
                     return Err(format!("it was run with another {}", brief(&name)));
                 }
-            } else if is_newer(&path) {
+            } else if is_elsewhere || is_newer(&path) {
                 edited.push(name);
             }
         }

@@ -239,7 +239,9 @@ impl Distribution {
             let mut rate = weight * if weight > 0.0 { c_mu } else { c_mu_negative };
             decay += rate;
             if weight <= 0.0 {
-                rate /= dot(whitened, whitened) / n as f64;
+                let squared_length = dot(whitened, whitened) / n as f64;
+                // Rounding to discrete values can leave no step at all.
+                rate = if squared_length > 0.0 { rate / squared_length } else { 0.0 };
             }
             stretches.push(Stretch { rate, whitened, step: &offspring.steps[i * n..][..n] });
         }

@@ -12,10 +12,12 @@ const RELATIVE_TOLERANCE: f64 = 1e-12;
 const ABSOLUTE_TOLERANCE: f64 = 1e-40;
 /// One whose merits differ by less than this share of its gap to the best point will not catch up.
 const LEAST_SPREAD_OF_GAP: f64 = 0.02;
-/// Once the discrete values have come to rest, a run has so many evaluations for each variable to
-/// take the lead, and so many more for each entry of the real variables' covariance matrix.
+/// Once the discrete values have come to rest, a run has some time to take the lead. For each
+/// variable, that is so many evaluations plus so many for each entry of the real ones' covariance,
 const SETTLING_EVALUATIONS: usize = 10;
 const SETTLING_EVALUATIONS_PER_ENTRY: usize = 5;
+/// but at least so many generations, since a large population spends those evaluations at once.
+const LEAST_SETTLING_GENERATIONS: usize = 5;
 /// Beyond these the step size only makes up for a root that is about to overflow or vanish.
 const SIGMA_RANGE: std::ops::Range<f64> = 1e-30..1e30;
 
@@ -39,7 +41,7 @@ pub struct CmaRun {
     penalty: Option<AdaptivePenalty>,
     /// The median merit of each recent generation.
     medians: Vec<f64>,
-    /// The discrete values of the last generation's leader, and for how many evaluations each
+    /// The discrete values of the last generation's leader, and for how many generations each
     /// leader has had them.
     discrete_values: Vec<f64>,
     settled_for: usize,
@@ -110,14 +112,15 @@ impl CmaRun {
         if values != self.discrete_values {
             (self.discrete_values, self.settled_for) = (values, 0);
         }
-        self.settled_for += population;
+        self.settled_for += 1;
         let best = self.best_leader.get_or_insert_with(|| leader.clone());
         if leader.beats(best) {
             *best = leader.clone();
         }
         let entries = reals.len() * reals.len();
         let patience = SETTLING_EVALUATIONS + SETTLING_EVALUATIONS_PER_ENTRY * entries;
-        self.settled_for > patience * free.len() && (reals.is_empty() || goal.best().beats(best))
+        let generations = (patience * free.len() / population).max(LEAST_SETTLING_GENERATIONS);
+        self.settled_for > generations && (reals.is_empty() || goal.best().beats(best))
     }
 
     /// Notes a generation's median. After each `window` of generations, compares it with the

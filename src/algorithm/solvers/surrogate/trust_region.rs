@@ -38,6 +38,8 @@ const LEAST_CLEARANCE: f64 = 1e-3;
 /// Yet it may gain, as when that design missed a constraint by a hair. So a batch may have one such
 /// step, with this safety factor.
 const CLOSE_STEP_SAFETY: f64 = 1.0;
+/// Nearer than this share of the ranges, it would repeat a known design but for rounding.
+const LEAST_CLOSE_CLEARANCE: f64 = 1e-12;
 /// A design that only informs the fit lies within this share of the radius, where most steps end.
 const FILLING_SHARE: f64 = 0.5;
 /// A recent error is this share of the last one, or this share of itself a batch ago if that is
@@ -190,7 +192,7 @@ impl TrustRegion {
             && planned.len() < count
         {
             let design = subproblem::solve(problem, fit, &within, errors, CLOSE_STEP_SAFETY, rng)?;
-            let is_new = problem.known.clearance(&design, &planned) > 0.0;
+            let is_new = problem.known.clearance(&design, &planned) > LEAST_CLOSE_CLEARANCE;
             if is_new && self.promises_gain(problem, fit, &design) {
                 planned.push(design);
             }
