@@ -168,10 +168,6 @@ fn a_study_with_a_changed_bound_pays_for_nothing_twice() {
 #[test]
 fn reused_evaluations_guide_the_search_under_another_objective() {
     let variables = "x = { min = 1e-3, max = 1e3, log = true }\ny = { min = -2, max = 2 }";
-    const WITH_SCRIPT: &str = r#"run.budget = 2
-    problem.minimize = "f"
-    problem.variables.x = { min = 0, max = 1 }
-    problem.simulator = { command = ["sh", "model.sh"], outputs = ["f"] }"#;
     let scratch = with_awk("", variables, "(log(x) - 1)^2 + y^2", "");
     scratch.pas4("run spec.toml --out a --budget 40").succeeds();
     let again = "run spec.toml --set run.reuse=a --set problem.variables.y.max=1.5";
