@@ -28,21 +28,15 @@ pub fn section(run: &Run, results: &Results) -> Result<Markup, FileError> {
     if objectives == 1 {
         return Ok(html! {});
     }
-    let (mut entries, mut trials) = (Vec::new(), 0);
-    for record in run.records() {
-        if entries.len() >= MOST_POINTS {
-            break;
-        }
-        entries.extend(FrontEntry::all_of(record?, spec.shape()));
-        trials += 1;
-    }
+    let paired = if objectives <= MOST_PAIRED { objectives } else { 0 };
+    // Only the charts of pairs show designs beside the joint front.
+    let (entries, trials) = if paired > 0 { first_fronts(run)? } else { (Vec::new(), 0) };
     let joint = run.joint_front(|_| true)?;
     if joint.is_empty() {
         return Ok(html! {});
     }
     let scaled = ScaledFront::new(joint.iter().map(|entry| &entry.objectives[..]));
     let knee = scaled.knee();
-    let paired = if objectives <= MOST_PAIRED { objectives } else { 0 };
     let pairs = (0..paired).flat_map(|i| (i + 1..paired).map(move |j| [i, j]));
     Ok(html! {
         h2 { "The fronts" }
@@ -68,6 +62,19 @@ pub fn section(run: &Run, results: &Results) -> Result<Markup, FileError> {
         (samples(spec, &joint, &scaled.spanning([knee].into_iter().chain(scaled.ends()), SAMPLES), knee))
         p.note { "Every design of every front is in fronts.csv." }
     })
+}
+
+/// The designs of the first trials' fronts, and how many trials those are.
+fn first_fronts(run: &Run) -> Result<(Vec<FrontEntry>, usize), FileError> {
+    let (mut entries, mut trials) = (Vec::new(), 0);
+    for record in run.records() {
+        if entries.len() >= MOST_POINTS {
+            break;
+        }
+        entries.extend(FrontEntry::all_of(record?, run.spec.shape()));
+        trials += 1;
+    }
+    Ok((entries, trials))
 }
 
 /// An axis for each objective, and a line for each design.

@@ -3,6 +3,7 @@
 
 use super::directions::MANY_OBJECTIVES;
 use super::span::{ObjectiveSpan, spans_of};
+use crate::problem::dominates;
 
 /// A point sets no scale if another gains about thirty times as much on it as it loses. A
 /// stricter rule would shrink a scale that is already too small.
@@ -76,9 +77,7 @@ pub fn with_bounded_trade_offs(points: &[&[f64]], spans: &[ObjectiveSpan], alpha
 fn without_resistant_extremes<'p>(points: &[&'p [f64]], spans: &[ObjectiveSpan]) -> Vec<&'p [f64]> {
     let rows = with_bounded_trade_offs(points, spans, SCALE_TRADE_OFF);
     let rows: Vec<&[f64]> = rows.chunks_exact(spans.len()).collect();
-    let is_dominated = |row: &[f64]| {
-        rows.iter().any(|&other| other.iter().zip(row).all(|(a, b)| a <= b) && other != row)
-    };
+    let is_dominated = |row: &[f64]| rows.iter().any(|other| dominates(other, row));
     let mut is_dropped = vec![false; points.len()];
     for k in 0..spans.len() {
         let value = |index: usize| points[index][k];

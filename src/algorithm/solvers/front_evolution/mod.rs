@@ -83,20 +83,15 @@ impl<'s> FrontEvolution<'s> {
         Ok(())
     }
 
-    /// Right after [`Self::populate`], the population's random designs.
-    fn drawn(&self) -> &[Solution] {
-        &self.population[..self.population_size]
-    }
-
-    /// To be asked before the first generation.
+    /// To be asked before the first generation, while the random designs lead the population.
     pub fn find_roles(
         &mut self,
         evaluator: &mut Evaluator,
         rng: &mut Rng,
     ) -> Result<Option<VariableRoles>, Stop> {
-        let drawn = self.drawn().to_vec();
+        let drawn = &self.population[..self.population_size];
         let mut goal = Goal::new(evaluator, self.space).observed(&mut self.archive);
-        VariableRoles::find(&mut goal, &drawn, rng)
+        VariableRoles::find(&mut goal, drawn, rng)
     }
 
     /// Before the first generation, evaluates its random designs with the distance variables of
@@ -107,8 +102,9 @@ impl<'s> FrontEvolution<'s> {
         roles: &VariableRoles,
         donor: &Solution,
     ) -> Result<Vec<Solution>, Stop> {
+        let drawn = &self.population[..self.population_size];
         let designs: Vec<f64> =
-            self.drawn().iter().flat_map(|design| roles.grafted(design, donor)).collect();
+            drawn.iter().flat_map(|design| roles.grafted(design, donor)).collect();
         let mut goal = Goal::new(evaluator, self.space).observed(&mut self.archive);
         let grafts = goal.evaluate(&designs)?;
         self.archive.merge();
