@@ -116,8 +116,7 @@ impl VariableRoles {
     ) -> Result<bool, Stop> {
         let mut failures = 0;
         for _ in 0..EXCHANGES {
-            let place = rng.below(designs.len());
-            let other = (place + 1 + rng.below(designs.len() - 1)) % designs.len();
+            let (place, other) = rng.pair(designs.len());
             let (first, second) = (designs[place], designs[other]);
             let pair = [self.grafted(first, second), self.grafted(second, first)];
             let exchanged = goal.evaluate(&pair.concat())?;
